@@ -1,0 +1,50 @@
+namespace Bpc.Core.Bases;
+
+/// <summary>One input's part in a term.</summary>
+public readonly record struct Factor(int Input, int Degree);
+
+/// <summary>A multi-index, kept sparsely: the inputs that appear in a polynomial, with their degrees.</summary>
+public sealed class Term : IEquatable<Term>
+{
+    private readonly Factor[] _factors;
+
+    public Term(params IEnumerable<Factor> factors)
+    {
+        _factors = [.. factors.Where(factor => factor.Degree != 0).OrderBy(factor => factor.Input)];
+        for (int i = 0; i < _factors.Length; i++)
+        {
+            TotalDegree += Require.Between(_factors[i].Degree, 0, Inputs.Marginal.DegreeLimit, "a degree");
+            Require.That(_factors[i].Input > (i == 0 ? -1 : _factors[i - 1].Input), "a term names each input once");
+        }
+    }
+
+    public static Term Constant { get; } = new();
+
+    /// <summary>The order of a basis: by total degree, then with earlier inputs' higher degrees first.</summary>
+    public static IComparer<Term> GradedOrder { get; } = Comparer<Term>.Create(Compare);
+
+    /// <summary>In the order of the inputs.</summary>
+    public IReadOnlyList<Factor> Factors => _factors;
+
+    public int TotalDegree { get; }
+
+    public int DegreeOf(int input) => Array.Find(_factors, factor => factor.Input == input).Degree;
+
+    public bool Equals(Term? other) => other is not null && _factors.AsSpan().SequenceEqual(other._factors);
+
+    public override bool Equals(object? obj) => Equals(obj as Term);
+
+    public override int GetHashCode() => _factors.Aggregate(0, HashCode.Combine);
+
+    private static int Compare(Term a, Term b)
+    {
+        int order = a.TotalDegree - b.TotalDegree;
+        for (int i = 0; order == 0 && i < Math.Min(a._factors.Length, b._factors.Length); i++)
+        {
+            (Factor x, Factor y) = (a._factors[i], b._factors[i]);
+            order = x.Input != y.Input ? x.Input - y.Input : y.Degree - x.Degree;
+        }
+
+        return order;
+    }
+}

@@ -1,0 +1,15 @@
+namespace Bpc.Core.Diagnostics;
+
+/// <summary>The worst diagnostics over all coefficients, noise sds and hyperparameters.</summary>
+/// <param name="Chains">The number of chains pooled.</param>
+/// <param name="Draws">Draws in each chain.</param>
+/// <param name="Worst">Null if the chains are too short to judge.</param>
+/// <param name="MedianEssBulk">The median over the same quantities.</param>
+/// <param name="Slowest">The name of the quantity with the least bulk ESS.</param>
+public sealed record Convergence(int Chains, int Draws, ChainDiagnostics? Worst, double? MedianEssBulk, string? Slowest)
+{
+    public const double RhatLimit = 1.01;
+    public const double EssGoal = 400;
+
+    public bool HasConverged => Worst is { Rhat: < RhatLimit, EssBulk: >= EssGoal, EssTail: >= EssGoal };
+}

@@ -1,0 +1,95 @@
+namespace Bpc.Core.Inputs;
+
+/// <summary>Signs that rows and the declared input distributions do not belong together.</summary>
+public static class InputWarnings
+{
+    /// <summary>Starts a warning whose results should not be used before the inputs are checked.</summary>
+    public const string Severe = "CHECK THE INPUTS: ";
+
+    private const int SampledRows = 5000;
+    private const int ListedPerKind = 5;
+
+    /// <summary>All warnings for a table of rows × inputs.</summary>
+    public static IEnumerable<string> ForData(IReadOnlyList<Input> inputs, Matrix points)
+    {
+        Matrix sample = points.EveryNthRow(0, Math.Max(1, (points.Rows + SampledRows - 1) / SampledRows));
+        IEnumerable<string?> mismatches = inputs.Select((input, i) => Mismatch(input, sample.CopyColumn(i)));
+        return [.. Shorten(mismatches), .. OutsideSupport(inputs, points), .. Correlations(inputs, sample)];
+    }
+
+    public static IEnumerable<string> OutsideSupport(IReadOnlyList<Input> inputs, Matrix points) =>
+        Shorten(inputs.Select((input, i) => OutsideSupport(input, points.CopyColumn(i))));
+
+    private static string[] Shorten(IEnumerable<string?> warnings)
+    {
+        string[] all = [.. warnings.OfType<string>()];
+        return all.Length <= ListedPerKind
+            ? all
+            : [.. all[..(ListedPerKind - 1)], $"{all[ListedPerKind - 1]} So it is with {all.Length - ListedPerKind} more."];
+    }
+
+    private static string? OutsideSupport(Input input, double[] values)
+    {
+        double[] outside = [.. values.Where(x => Excess(input, x) > 1e-9 * Math.Abs(x))];
+        (double lower, double upper) = input.Distribution.Support;
+        return outside.Length == 0 ? null
+            : $"{outside.Length:N0} of {values.Length:N0} rows have {input.Name} outside its range, {Bound(lower)} to "
+            + $"{Bound(upper)}; the furthest is {outside.MaxBy(x => Excess(input, x)):G6}.";
+    }
+
+    private static string? Mismatch(Input input, double[] values)
+    {
+        if (input.Distribution is EmpiricalMarginal)
+        {
+            return null;
+        }
+
+        // Kolmogorov's distance must be significant at 0.1% and also large, since designed runs are not random samples.
+        Array.Sort(values);
+        double distance = values.Select(input.Distribution.Cdf)
+            .Select((cdf, i) => Math.Max(cdf - ((double)i / values.Length), ((i + 1.0) / values.Length) - cdf))
+            .Max();
+        double low = input.Distribution.Quantile(0.01), high = input.Distribution.Quantile(0.99);
+        bool farOutside = values.Count(x => Excess(input, x) > (high - low) / 4) > 0.05 * values.Length;
+        return farOutside || distance > Math.Max(0.3, 1.95 / Math.Sqrt(values.Length))
+            ? $"{Severe}the values of {input.Name} ({values[0]:G4} to {values[^1]:G4}) do not come from its declared "
+                + $"distribution (mostly {low:G4} to {high:G4}). The mean, variance and Sobol' indices describe the "
+                + "declared one, so correct it or the column's units."
+            : null;
+    }
+
+    private static IEnumerable<string> Correlations(IReadOnlyList<Input> inputs, Matrix points)
+    {
+        var unit = new Matrix(inputs.Count, points.Rows);
+        for (int i = 0; i < inputs.Count; i++)
+        {
+            double[] column = [.. points.CopyColumn(i).Select(inputs[i].Distribution.Standardize)];
+            double mean = column.Average();
+            column = [.. column.Select(z => z - mean)];
+            Vectors.Scale(1 / Math.Max(Math.Sqrt(Vectors.SumOfSquares(column)), 1e-300), column, unit.Row(i));
+        }
+
+        // Strong, and beyond chance by Fisher's z even among thousands of pairs.
+        double threshold = Math.Max(0.6, Math.Tanh(4.5 / Math.Sqrt(Math.Max(points.Rows - 3, 0))));
+        Matrix r = Products.Multiply(unit, unit.Transposed);
+        string[] pairs =
+        [
+            .. from i in Enumerable.Range(0, points.Rows > 3 ? inputs.Count : 0)
+               from j in Enumerable.Range(0, i)
+               where Math.Abs(r[i, j]) > threshold
+               orderby Math.Abs(r[i, j]) descending
+               select $"{inputs[j].Name} and {inputs[i].Name} (r = {r[i, j]:F2})",
+        ];
+        if (pairs.Length > 0)
+        {
+            yield return $"Some inputs are strongly correlated: {string.Join(", ", pairs.Take(ListedPerKind))}"
+                + (pairs.Length > ListedPerKind ? $" and {pairs.Length - ListedPerKind} more pairs" : "")
+                + ". The mean, variance and Sobol' indices assume independent inputs.";
+        }
+    }
+
+    private static double Excess(Input input, double x) =>
+        Math.Max(input.Distribution.Support.Lower - x, x - input.Distribution.Support.Upper);
+
+    private static string Bound(double bound) => double.IsFinite(bound) ? $"{bound:G6}" : bound < 0 ? "-∞" : "∞";
+}

@@ -1,0 +1,56 @@
+using MathNet.Numerics.RootFinding;
+
+namespace Bpc.Core.Inputs;
+
+/// <summary>An input's distribution, and the polynomials that are orthonormal under it.</summary>
+public abstract record Marginal
+{
+    public const int DegreeLimit = 60;
+
+    private protected Marginal()
+    {
+    }
+
+    /// <summary>The ends of the support, which may be infinite.</summary>
+    public abstract (double Lower, double Upper) Support { get; }
+
+    /// <summary>The highest degree for which orthonormal polynomials exist.</summary>
+    public virtual int MaxDegree => DegreeLimit;
+
+    public abstract double Cdf(double x);
+
+    public abstract double Quantile(double probability);
+
+    /// <summary>The variable in which the polynomials are taken; not finite where they are undefined.</summary>
+    public abstract double Standardize(double x);
+
+    /// <summary>The derivative of <see cref="Standardize"/>.</summary>
+    internal abstract double StandardSlope(double x);
+
+    internal abstract Recurrence Polynomials(int degree);
+
+    /// <summary>Nodes and weights for the distribution between two bounds; the weights sum to its probability.</summary>
+    internal virtual IEnumerable<(double Node, double Weight)> Discretize(double lower, double upper)
+    {
+        // Tanh-sinh in probability, which absorbs the quantile's singularities at 0 and 1.
+        const double Step = 1.0 / 64;
+        double from = Cdf(lower), width = Cdf(upper) - from;
+        for (double t = -3.25; t <= 3.25 && width > 0; t += Step)
+        {
+            double u = Math.PI / 2 * Math.Sinh(t);
+            double probability = from + (width / (1 + Math.Exp(-2 * u)));
+            if (probability is > 0 and < 1)
+            {
+                yield return (Quantile(probability), width * Step * Math.PI / 4 * Math.Cosh(t) / Math.Pow(Math.Cosh(u), 2));
+            }
+        }
+    }
+
+    /// <summary>Inverts <see cref="Cdf"/> between bounds that hold all the probability.</summary>
+    private protected double InvertCdf(double probability, double lower, double upper)
+    {
+        Brent.TryFindRoot(
+            share => Cdf(lower + (share * (upper - lower))) - probability, 0, 1, 1e-15, 200, out double root);
+        return lower + (Math.Clamp(root, 0, 1) * (upper - lower));
+    }
+}

@@ -1,0 +1,35 @@
+namespace Bpc.Core;
+
+/// <summary>The scatter of an output's rows about its polynomial.</summary>
+public sealed class Noise
+{
+    /// <summary>No noise sd is taken below this share of the output's sd, so that noise-free data can be factorised.</summary>
+    public const double RelativeFloor = 1e-6;
+
+    private Noise()
+    {
+    }
+
+    /// <summary>σ ~ HalfNormal(the output's sd).</summary>
+    public static Noise Inferred { get; } = new();
+
+    public bool IsInferred => Sd is null;
+
+    /// <summary>The known sd; for one sd per row, their root mean square.</summary>
+    public double? Sd { get; private init; }
+
+    internal double? PriorScale { get; private init; }
+
+    internal double[]? RowSds { get; private init; }
+
+    /// <summary>σ ~ HalfNormal(scale), whatever the data.</summary>
+    public static Noise InferredWithScale(double scale) => new() { PriorScale = Require.Positive(scale, "the noise's scale") };
+
+    public static Noise Known(double sd) => new() { Sd = Require.NotNegative(sd, "the noise sd") };
+
+    public static Noise PerRow(IEnumerable<double> sds)
+    {
+        double[] rows = [.. sds.Select(sd => Require.NotNegative(sd, "each row's noise sd"))];
+        return new Noise { RowSds = rows, Sd = Math.Sqrt(Vectors.SumOfSquares(rows) / Math.Max(rows.Length, 1)) };
+    }
+}

@@ -1,0 +1,134 @@
+using Bpc.Core.Conditions;
+using Bpc.Core.Priors;
+using Bpc.Core.Sampling;
+using MathNet.Numerics.Distributions;
+
+namespace Bpc.Core.Posteriors;
+
+/// <summary>The exact posterior under a Gaussian prior and known noise.</summary>
+internal sealed class GaussianPosterior : Posterior
+{
+    // The variance's exact distribution needs Σ's eigenvalues; beyond this many terms its quantiles come from draws.
+    private const int ExactVarianceTerms = 500;
+
+    private readonly double[] _mean;
+    private readonly CovarianceRoot _root;
+
+    public GaussianPosterior(Model model, ulong seed)
+        : base(model, seed)
+    {
+        _mean = new double[model.Layout.Coefficients];
+        CovarianceRoot[] outputs = [.. Enumerable.Range(0, model.Outputs.Count).Select(Solve)];
+        _root = outputs.Length == 1 ? outputs[0] : new BlockRoot(outputs);
+        _root = Learn(model.Conditions.Observed, ConditionMode.Observe);
+        _root = Learn(model.Conditions.Replaced, ConditionMode.Replace);
+        Require.That(
+            _mean.All(value => Math.Abs(value) < 1e140), "the coefficients overflow; check the units of the data and the prior", "prior");
+        Draws = new IndependentDraws(this);
+    }
+
+    public override IDrawSource Draws { get; }
+
+    internal override int SpreadWidth => _root.Rank;
+
+    private int Terms => Model.Basis.Count;
+
+    public override ReadOnlySpan<double> MeanCoefficients(int output) => _mean.AsSpan(CheckOutput(output) * Terms, Terms);
+
+    /// <summary>The exact distribution of an output's variance, or null if there are too many terms.</summary>
+    internal GeneralizedChiSquared? VarianceDistribution(int output)
+    {
+        if (Terms > ExactVarianceTerms)
+        {
+            return null;
+        }
+
+        Matrix spread = Spread(output, Matrix.Diagonal([.. Enumerable.Repeat(1.0, Terms)]).SliceRows(1, Terms - 1));
+        return GeneralizedChiSquared.OfSquaredNorm(MeanCoefficients(output)[1..], Products.Multiply(spread, spread.Transposed));
+    }
+
+    internal override Matrix Spread(int output, Matrix functionals)
+    {
+        var joint = new Matrix(functionals.Rows, _mean.Length);
+        Products.CopyTransposed(functionals.Transposed, joint.SliceColumns(output * Terms, Terms));
+        return _root.Spread(joint);
+    }
+
+    internal override double NoiseVariance(int output) => Math.Pow(Model.Outputs[output].Noise.Sd!.Value, 2);
+
+    internal override void WriteQuantiles(
+        int output, double mean, Span<double> spread, bool withNoise, ReadOnlySpan<double> probabilities, Span<double> quantiles)
+    {
+        double sd = Math.Sqrt(Vectors.SumOfSquares(spread) + (withNoise ? NoiseVariance(output) : 0));
+        for (int i = 0; i < probabilities.Length; i++)
+        {
+            quantiles[i] = mean + (sd * Normal.InvCDF(0, 1, probabilities[i]));
+        }
+    }
+
+    private protected override ModelSummary Summarize()
+    {
+        var quantities = new DerivedQuantities(Model);
+        Summary[] derived = DrawSummaries.Of(quantities.Of(Draws), diagnose: false);
+        Summary[] coefficients = [.. _mean.Zip(_root.Variances(), (mean, variance) => Posteriors.Summary.OfNormal(mean, Math.Sqrt(variance)))];
+        OutputSummary[] outputs = [.. Model.Outputs.Select((data, o) => WithExactVariance(o, quantities.Assemble(
+            o, coefficients[(o * Terms)..((o + 1) * Terms)], Posteriors.Summary.OfNormal(data.Noise.Sd!.Value, 0), derived)))];
+        return new ModelSummary(outputs, [], null, [.. FitWarnings.Of(Model, outputs)]);
+    }
+
+    private OutputSummary WithExactVariance(int output, OutputSummary sampled)
+    {
+        if (VarianceDistribution(output) is not { } exact)
+        {
+            return sampled;
+        }
+
+        var variance = new Summary(exact.Mean, exact.Sd, exact.Quantile(0.05), exact.Quantile(0.5), exact.Quantile(0.95));
+        Summary sd = sampled.Sd with { Q05 = Math.Sqrt(variance.Q05), Q50 = Math.Sqrt(variance.Q50), Q95 = Math.Sqrt(variance.Q95) };
+        return sampled with { Variance = variance, Sd = sd };
+    }
+
+    private CovarianceRoot Solve(int output)
+    {
+        GaussianBelief belief = ((GaussianPrior)Model.Prior).For(output);
+        Observations data = Model.Outputs[output];
+        ReducedRows rows = ReducedRows.Of(Model.Basis, data, new CoefficientMap(belief.Mean));
+        Span<double> mean = _mean.AsSpan(output * Terms, Terms);
+        CovarianceRoot prior = belief.Root is { } dense ? new DenseRoot(dense) : new DiagonalRoot(belief.Sds);
+        Matrix noise = Matrix.Diagonal([.. rows.Targets.Select(_ => data.KnownNoiseSd)]);
+        var root = new UpdatedRoot(prior, mean, rows.Design.Transposed, rows.Targets, noise, ConditionMode.Observe);
+        Vectors.AddScaled(1, belief.Mean, mean);
+        return root;
+    }
+
+    private CovarianceRoot Learn(ConditionRows rows, ConditionMode mode) =>
+        rows.Count == 0 ? _root : new UpdatedRoot(_root, _mean, rows.Weights, rows.Values, rows.Root, mode);
+
+    private sealed class IndependentDraws(GaussianPosterior posterior) : IDrawSource
+    {
+        private const int Block = 200;
+
+        public int Chains => 1;
+
+        public int DrawsPerChain => 4000;
+
+        public int Width => posterior._mean.Length;
+
+        public IEnumerable<Matrix> Read(int chain)
+        {
+            var random = new RandomSource(posterior.Seed, (int)RandomPurpose.GaussianDraws);
+            double[] normals = new double[Block * posterior._root.Rank];
+            for (int done = 0; done < DrawsPerChain; done += Block)
+            {
+                random.FillNormal(normals);
+                Matrix draws = posterior._root.Apply(new Matrix(normals, Block, posterior._root.Rank));
+                for (int i = 0; i < Block; i++)
+                {
+                    Vectors.AddScaled(1, posterior._mean, draws.Row(i));
+                }
+
+                yield return draws;
+            }
+        }
+    }
+}

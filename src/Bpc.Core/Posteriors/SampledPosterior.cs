@@ -1,0 +1,120 @@
+using Bpc.Core.Diagnostics;
+using Bpc.Core.Sampling;
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Statistics;
+
+namespace Bpc.Core.Posteriors;
+
+/// <summary>A posterior known through draws. Means use all of them; spreads and quantiles as many as fit in memory.</summary>
+internal sealed class SampledPosterior : Posterior
+{
+    private const int MostKeptDraws = 10_000, FewestKeptDraws = 500, KeptValues = 16 << 20;
+
+    private readonly Lazy<Kept> _kept;
+
+    public SampledPosterior(Model model, IDrawSource draws, ulong seed)
+        : base(model, seed)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(draws.Width, model.Layout.Width);
+        ArgumentOutOfRangeException.ThrowIfZero(draws.Chains * draws.DrawsPerChain);
+        Draws = model.Conditions.Replaced.Count == 0 ? draws : new ConditionedDraws(draws, model.Conditions.Replaced, seed);
+        _kept = new Lazy<Kept>(Keep, LazyThreadSafetyMode.PublicationOnly);
+    }
+
+    public override IDrawSource Draws { get; }
+
+    internal override int SpreadWidth => _kept.Value.Deviations.Rows;
+
+    private int Terms => Model.Basis.Count;
+
+    public override ReadOnlySpan<double> MeanCoefficients(int output) => _kept.Value.Mean.AsSpan(CheckOutput(output) * Terms, Terms);
+
+    internal override Matrix Spread(int output, Matrix functionals) =>
+        Products.Multiply(functionals, _kept.Value.Deviations.SliceColumns(output * Terms, Terms).Transposed);
+
+    internal override double NoiseVariance(int output) => _kept.Value.Noise[output].Variance;
+
+    internal override void WriteQuantiles(
+        int output, double mean, Span<double> spread, bool withNoise, ReadOnlySpan<double> probabilities, Span<double> quantiles)
+    {
+        Vectors.Scale(Normalizer(spread.Length), spread, spread);
+        if (withNoise)
+        {
+            Vectors.AddScaled(1, _kept.Value.Noise[output].Draws, spread);
+        }
+
+        for (int i = 0; i < probabilities.Length; i++)
+        {
+            quantiles[i] = mean + Quantiles.Select(spread, probabilities[i]);
+        }
+    }
+
+    private protected override ModelSummary Summarize()
+    {
+        DrawLayout layout = Model.Layout;
+        var quantities = new DerivedQuantities(Model);
+        Summary[] all = DrawSummaries.Of(quantities.AppendedTo(Draws), diagnose: true), derived = all[layout.Width..];
+        OutputSummary[] outputs = [.. Model.Outputs.Select((data, o) => quantities.Assemble(
+            o,
+            all[(o * Terms)..((o + 1) * Terms)],
+            layout.NoiseColumn(o) is { } column ? all[column] : Posteriors.Summary.OfNormal(data.Noise.Sd!.Value, 0),
+            derived))];
+        (string Name, ChainDiagnostics Value)[] judged =
+            [.. layout.Names.Zip(all).Where(pair => pair.Second.Diagnostics is not null).Select(pair => (pair.First, pair.Second.Diagnostics!))];
+        Convergence convergence = judged.Length == 0 ? new(Draws.Chains, Draws.DrawsPerChain, null, null, null) : new(
+            Draws.Chains,
+            Draws.DrawsPerChain,
+            new ChainDiagnostics(judged.Max(q => q.Value.Rhat), judged.Min(q => q.Value.EssBulk), judged.Min(q => q.Value.EssTail)),
+            judged.Select(q => q.Value.EssBulk).Median(),
+            judged.MinBy(q => q.Value.EssBulk).Name);
+        return new ModelSummary(
+            outputs,
+            [.. layout.Hyperparameters.Zip(all[layout.FirstHyperparameter..layout.Width])],
+            convergence,
+            [.. FitWarnings.Of(convergence), .. FitWarnings.Of(Model, outputs)]);
+    }
+
+    private static double Normalizer(int draws) => Math.Sqrt(Math.Max(1, draws - 1));
+
+    private Kept Keep()
+    {
+        Matrix draws = Thin(Math.Clamp(KeptValues / Draws.Width, FewestKeptDraws, MostKeptDraws));
+
+        // Sums are taken about the first draw, so that a large offset costs no digits.
+        double[] origin = draws.Row(0).ToArray(), mean = new double[Draws.Width], gap = new double[Draws.Width];
+        double share = 1.0 / Draws.Chains / Draws.DrawsPerChain;
+        foreach (Matrix block in Draws.ReadAll())
+        {
+            for (int i = 0; i < block.Rows; i++)
+            {
+                block.Row(i).CopyTo(gap);
+                Vectors.AddScaled(-1, origin, gap);
+                Vectors.AddScaled(share, gap, mean);
+            }
+        }
+
+        Vectors.AddScaled(1, origin, mean);
+        (double[], double)[] noise = [.. Enumerable.Range(0, Model.Outputs.Count).Select(o => NoiseOf(o, draws))];
+        for (int i = 0; i < draws.Rows; i++)
+        {
+            Vectors.AddScaled(-1, mean, draws.Row(i));
+            Vectors.Scale(1 / Normalizer(draws.Rows), draws.Row(i), draws.Row(i));
+        }
+
+        return new Kept(mean, draws, noise);
+    }
+
+    /// <summary>One noise value for each kept draw, stratified so that it adds little Monte Carlo error.</summary>
+    private (double[] Draws, double Variance) NoiseOf(int output, Matrix draws)
+    {
+        double[] sds = Model.Layout.NoiseColumn(output) is { } column
+            ? draws.CopyColumn(column)
+            : [.. Enumerable.Repeat(Model.Outputs[output].Noise.Sd!.Value, draws.Rows)];
+        double[] noise = [.. Enumerable.Range(0, draws.Rows).Select(i => Normal.InvCDF(0, 1, (i + 0.5) / draws.Rows))];
+        new RandomSource(Seed, (int)RandomPurpose.PredictiveNoise, output).Shuffle(noise.AsSpan());
+        Vectors.MultiplyInto(sds, noise);
+        return (noise, Vectors.SumOfSquares(sds) / sds.Length);
+    }
+
+    private sealed record Kept(double[] Mean, Matrix Deviations, (double[] Draws, double Variance)[] Noise);
+}

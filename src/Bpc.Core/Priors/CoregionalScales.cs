@@ -1,0 +1,132 @@
+using System.Runtime.CompilerServices;
+using Bpc.Core.Sampling;
+
+namespace Bpc.Core.Priors;
+
+/// <summary>A chain's coregional prior: the local scales a, and B through <see cref="LowRankCovariance"/>.</summary>
+internal sealed class CoregionalScales : ScalePrior
+{
+    private const double LocalWidth = 6;
+
+    private readonly RandomSource _random;
+    private readonly LowRankCovariance _covariance;
+    private readonly Matrix _unscaled;
+    private readonly int _terms;
+    private readonly int _outputs;
+
+    public CoregionalScales(int rank, SamplingProblem problem, RandomSource random)
+        : base(new TermScales(problem.Terms, problem.Outputs, 1))
+    {
+        (_random, _terms, _outputs) = (random, problem.Terms, problem.Outputs);
+        double[] sds = [.. Enumerable.Range(0, _outputs).Select(o => Math.Min(1, problem.Spread(o) / Math.Sqrt(_terms)))];
+        _covariance = new LowRankCovariance(Scales.Shared[0], rank, sds, random);
+        _unscaled = new Matrix(_outputs, _terms);
+        foreach (ref double scale in Scales.LocalValues.AsSpan())
+        {
+            scale = 0.3 + random.NextUniform();
+        }
+    }
+
+    public override IEnumerable<double[]> State => [Scales.LocalValues, _covariance.Parameters];
+
+    public override bool HasLocalScales => true;
+
+    /// <summary>Scales one output's a up and its row and column of B down, which the likelihood cannot see.</summary>
+    public override void Arrange(SweepClock clock, NoiseScales noise)
+    {
+        for (int o = 0; o < _outputs; o++)
+        {
+            double squares = 0;
+            for (int j = 0; j < _terms; j++)
+            {
+                squares += Scales.Local[j, o] * Scales.Local[j, o];
+            }
+
+            _covariance.Mark();
+            double factor = Math.Exp(Slice.Step(new Trade(this, o, squares), 2, _random));
+            for (int j = 0; j < _terms; j++)
+            {
+                Scales.Local[j, o] *= factor;
+            }
+        }
+    }
+
+    public override void UpdateShared(SweepClock clock, MarginalLikelihood likelihood)
+    {
+        for (int o = 0; o < _outputs; o++)
+        {
+            likelihood.Noise.Update(o, likelihood);
+        }
+
+        if (clock.Sweep % 2 == 0)
+        {
+            // With few rows and many terms, B given the coefficients hardly moves.
+            _covariance.UpdateCollapsed(clock.Sweep / 2, likelihood);
+        }
+    }
+
+    public override void Report(Span<double> hyperparameters)
+    {
+        for (int o = 0; o < _outputs; o++)
+        {
+            Scales.Shared[0].Row(o).CopyTo(hyperparameters[(o * _outputs)..]);
+        }
+    }
+
+    public override bool UpdateGivenCoefficients(Matrix coefficients)
+    {
+        for (int o = 0; o < _outputs; o++)
+        {
+            for (int j = 0; j < _terms; j++)
+            {
+                _unscaled[o, j] = coefficients[o, j] / Scales.Local[j, o];
+            }
+        }
+
+        _covariance.UpdateGiven(_unscaled);
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void UpdateTerm(SweepClock clock, int term, TermLikelihood likelihood)
+    {
+        Span<double> local = Scales.Local.Row(term);
+        for (int o = 0; o < _outputs; o++)
+        {
+            local[o] *= Math.Exp(Slice.Step(new OneScale(likelihood.Along(o, local), local[o]), LocalWidth, _random));
+        }
+
+        if (_outputs > 1)
+        {
+            // Strongly correlated outputs pin the ratios of a term's scales, so these also move together.
+            var together = new AllScales(likelihood, Scales.Local, term);
+            Vectors.Scale(Math.Exp(Slice.Step(together, LocalWidth / 2, _random)), local, local);
+        }
+    }
+
+    private readonly struct Trade(CoregionalScales owner, int output, double squares) : ILogDensity
+    {
+        public double At(double step) =>
+            owner._covariance.ScaleOutput(output, -step) + (owner._terms * step) - (Math.Exp(2 * step) * squares / 2);
+    }
+
+    private readonly struct OneScale(ScaleLikelihood data, double scale) : ILogDensity
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public double At(double step)
+        {
+            double moved = scale * Math.Exp(step);
+            return data.LogDensity(moved, moved) - (moved * moved / 2);
+        }
+    }
+
+    private readonly struct AllScales(TermLikelihood data, Matrix scales, int term) : ILogDensity
+    {
+        public double At(double step)
+        {
+            Span<double> local = scales.Row(term);
+            double factor = Math.Exp(step);
+            return data.LogDensity(local, factor) + (local.Length * step) - (factor * factor * Vectors.SumOfSquares(local) / 2);
+        }
+    }
+}

@@ -1,0 +1,161 @@
+using System.Runtime.CompilerServices;
+using Bpc.Core.Sampling;
+
+namespace Bpc.Core.Priors;
+
+/// <summary>
+/// A chain's horseshoe, kept as r_j = τ²λ_j², so that a term's variance is v_j = c² r_j / (c² + r_j). Warm-up sorts
+/// the terms into those that the data determine and those that follow τ, and shared moves scale each group's
+/// variances together. Any sorting gives the same posterior; a good one lets τ move freely.
+/// </summary>
+internal sealed class HorseshoeScales : ScalePrior
+{
+    private const int Small = 1, Large = 2;
+    private const double LocalWidth = 10;
+
+    private readonly HorseshoePrior _prior;
+    private readonly RandomSource _random;
+    private readonly double _tauPerNoise;
+    private readonly double[] _unbounded;
+    private readonly double[] _determination;
+    private readonly double[] _tauAndSlab;
+
+    public HorseshoeScales(HorseshoePrior prior, SamplingProblem problem, RandomSource random)
+        : base(new TermScales(problem.Terms, 1, 3))
+    {
+        (_prior, _random) = (prior, random);
+        _tauPerNoise = prior.Sparsity / ((1 - prior.Sparsity) * Math.Sqrt(problem.Data[0].Rows));
+        double tau = 0.3 * Math.Min(prior.SlabScale, problem.Spread(0)) / Math.Sqrt(problem.Terms) * Math.Exp(random.NextNormal() / 2);
+        _tauAndSlab = [tau, prior.SlabScale * prior.SlabScale];
+        _unbounded = [.. Enumerable.Range(0, problem.Terms).Select(_ => tau * tau * Math.Exp(random.NextNormal()))];
+        _determination = new double[problem.Terms];
+        Scales.Local[0, 0] = HierarchicalPrior.ConstantSd;
+    }
+
+    public override IEnumerable<double[]> State => [_unbounded, _determination, _tauAndSlab];
+
+    public override bool HasLocalScales => true;
+
+    private ref double Tau => ref _tauAndSlab[0];
+
+    private ref double Slab => ref _tauAndSlab[1];
+
+    public override void Arrange(SweepClock clock, NoiseScales noise)
+    {
+        for (int j = 1; j < _unbounded.Length; j++)
+        {
+            Scales.Group[j] = _determination[j] > 0.5 ? Large : Small;
+        }
+
+        Move(new Direction(Tau: 1), 1, noise, null);
+        Move(new Direction(Slab: 1), 1, noise, null);
+        Scales.Shared[Small][0, 0] = Scales.Shared[Large][0, 0] = 1;
+        for (int j = 1; j < _unbounded.Length; j++)
+        {
+            Scales.Local[j, 0] = Sd(_unbounded[j]);
+        }
+    }
+
+    public override void UpdateShared(SweepClock clock, MarginalLikelihood likelihood)
+    {
+        NoiseScales noise = likelihood.Noise;
+        double width = likelihood.SliceWidth;
+        Move(new Direction(SmallTerms: 1, Tau: 1), width, noise, likelihood);
+        if (noise.IsInferred(0))
+        {
+            Move(new Direction(Noise: 1), width, noise, likelihood);
+        }
+
+        if (clock.Sweep % 4 == 0)
+        {
+            // When terms press against the slab, c can only move together with them.
+            Move(new Direction(LargeTerms: 1, Slab: 1), 1, noise, likelihood);
+        }
+    }
+
+    public override void Report(Span<double> hyperparameters) => _tauAndSlab.CopyTo(hyperparameters);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void UpdateTerm(SweepClock clock, int term, TermLikelihood likelihood)
+    {
+        if (term == 0)
+        {
+            return;
+        }
+
+        _determination[term] += clock.LearningRate * (likelihood.Determination(0) - _determination[term]);
+        ScaleLikelihood data = likelihood.Along(0, default) with { Quadratic = 1 };
+        var density = new LocalDensity(data, Math.Sqrt(_unbounded[term]) / Tau, Tau * Tau, 1 / Slab);
+        _unbounded[term] *= Math.Exp(2 * Slice.Step(density, LocalWidth, _random));
+        Scales.Local[term, 0] = Sd(_unbounded[term]) / Math.Sqrt(Scales.Shared[Scales.Group[term]][0, 0]);
+    }
+
+    private double Sd(double unbounded) => Math.Sqrt(Slab * unbounded / (Slab + unbounded));
+
+    private void Move(Direction direction, double width, NoiseScales noise, MarginalLikelihood? likelihood)
+    {
+        var line = new Line(this, direction, noise, noise.Sd[0], Scales.Shared[Small][0, 0], Scales.Shared[Large][0, 0], likelihood);
+        double current = LogPrior(direction, 0, noise, commit: false) + (likelihood?.Current ?? 0);
+        LogPrior(direction, Slice.Step(line, current, width, _random), noise, commit: true);
+    }
+
+    /// <summary>The prior density of (log √v, log τ, log c, log σ) after a step. The noise has already taken it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double LogPrior(Direction direction, double step, NoiseScales noise, bool commit)
+    {
+        double tau = Tau * Math.Exp(direction.Tau * step), slabFactor = Math.Exp(2 * direction.Slab * step);
+        double smallFactor = Math.Exp(2 * direction.SmallTerms * step), largeFactor = Math.Exp(2 * direction.LargeTerms * step);
+        double slab = Slab * slabFactor, precision = 1 / (tau * tau);
+        double smallRoom = (1 - (smallFactor / slabFactor)) / Slab, largeRoom = (1 - (largeFactor / slabFactor)) / Slab;
+        var squares = new LogProduct();
+        for (int j = 1; j < _unbounded.Length; j++)
+        {
+            // r = v / (1 − v/c²), written so that a variance close to c² keeps its digits.
+            bool isSmall = Scales.Group[j] == Small;
+            double room = 1 + (_unbounded[j] * (isSmall ? smallRoom : largeRoom));
+            if (room <= 0)
+            {
+                return double.NegativeInfinity;
+            }
+
+            // p(log √v) ∝ λ / (1 + λ²) · (1 + r/c²)
+            double unbounded = _unbounded[j] * (isSmall ? smallFactor : largeFactor) / room;
+            double lambdaSquared = unbounded * precision, ratio = (slab + unbounded) / (slab * (1 + lambdaSquared));
+            squares.Multiply(lambdaSquared * ratio * ratio);
+            _unbounded[j] = commit ? unbounded : _unbounded[j];
+        }
+
+        (Tau, Slab) = commit ? (tau, slab) : (Tau, Slab);
+        double unitTau = tau / (_tauPerNoise * noise.Sd[0]);
+        return (squares.Log / 2) - Math.Log(unitTau + (1 / unitTau)) + noise.LogPrior(0)
+            - (_prior.SlabDf / 2 * (Math.Log(slab) + (_prior.SlabScale * _prior.SlabScale / slab)));
+    }
+
+    /// <summary>How far the log of each sd moves per step.</summary>
+    private readonly record struct Direction(
+        double SmallTerms = 0, double LargeTerms = 0, double Tau = 0, double Slab = 0, double Noise = 0);
+
+    private readonly struct Line(
+        HorseshoeScales owner, Direction direction, NoiseScales noise, double noiseSd, double small, double large,
+        MarginalLikelihood? likelihood) : ILogDensity
+    {
+        public double At(double step)
+        {
+            noise.Sd[0] = noiseSd * Math.Exp(direction.Noise * step);
+            owner.Scales.Shared[Small][0, 0] = small * Math.Exp(2 * direction.SmallTerms * step);
+            owner.Scales.Shared[Large][0, 0] = large * Math.Exp(2 * direction.LargeTerms * step);
+            double logPrior = owner.LogPrior(direction, step, noise, commit: false);
+            return likelihood?.EvaluatePlus(logPrior) ?? logPrior;
+        }
+    }
+
+    private readonly struct LocalDensity(ScaleLikelihood data, double lambda, double tauSquared, double slabPrecision) : ILogDensity
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public double At(double step)
+        {
+            double moved = step == 0 ? lambda : lambda * Math.Exp(step), unbounded = tauSquared * moved * moved;
+            return data.LogDensity(Math.Sqrt(unbounded / (1 + (unbounded * slabPrecision))), moved / (1 + (moved * moved)));
+        }
+    }
+}

@@ -1,0 +1,11 @@
+namespace Bpc.Core;
+
+/// <summary>Keeps the random streams of one seed apart. Stored results depend on these numbers.</summary>
+internal enum RandomPurpose
+{
+    Chain = 0,
+    GaussianDraws = 1,
+    ConditionValues = 2,
+    PredictiveNoise = 3,
+    InputSample = 4,
+}

@@ -1,0 +1,100 @@
+using System.Security.Cryptography;
+
+namespace Bpc.Core.Sampling;
+
+/// <summary>One Markov chain. Its draws depend on the model, the settings and its number, and on nothing else.</summary>
+public sealed class Chain
+{
+    private const int CheckpointFormat = 1;
+
+    private readonly Model _model;
+    private readonly int _warmup;
+    private readonly RandomSource _random;
+    private readonly CollapsedSampler[] _samplers;
+
+    public Chain(Model model, SamplerSettings settings, int number)
+    {
+        (_model, _warmup) = (model, settings.Warmup);
+        _random = new RandomSource(settings.Seed, (int)RandomPurpose.Chain, number);
+        _samplers = [.. model.Problems.Select(problem => new CollapsedSampler(problem, _random))];
+    }
+
+    /// <summary>Sweeps done, warm-up included.</summary>
+    public int Sweeps { get; private set; }
+
+    public int Draws => Math.Max(0, Sweeps - _warmup);
+
+    /// <summary>Does one sweep, allocating nothing. True if it wrote a draw, false during warm-up.</summary>
+    public bool Step(Span<double> draw)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(draw.Length, _model.Layout.Width);
+        foreach (CollapsedSampler sampler in _samplers)
+        {
+            sampler.Sweep(new SweepClock(Sweeps, _warmup), draw);
+        }
+
+        foreach (double value in draw)
+        {
+            if (!(Math.Abs(value) < 1e150))
+            {
+                throw new ArithmeticException("a draw overflowed; check the units of the data and the prior");
+            }
+        }
+
+        return ++Sweeps > _warmup;
+    }
+
+    /// <summary>The whole state. Restoring it into a new chain gives the same later draws, bit for bit.</summary>
+    public byte[] Save()
+    {
+        using var stream = new MemoryStream();
+        using var writer = new BinaryWriter(stream);
+        writer.Write(CheckpointFormat);
+        writer.Write(Sweeps);
+        _random.Save(writer);
+        foreach (double value in State().SelectMany(part => part))
+        {
+            writer.Write(value);
+        }
+
+        writer.Write(SHA256.HashData(stream.ToArray()));
+        return stream.ToArray();
+    }
+
+    /// <exception cref="InvalidDataException">The checkpoint is damaged or belongs to another kind of model.</exception>
+    public void Restore(byte[] checkpoint)
+    {
+        const int Hash = SHA256.HashSizeInBytes;
+        using var reader = new BinaryReader(new MemoryStream(checkpoint));
+        if (checkpoint.Length != Save().Length
+            || !SHA256.HashData(checkpoint.AsSpan(..^Hash)).AsSpan().SequenceEqual(checkpoint.AsSpan(^Hash..))
+            || reader.ReadInt32() != CheckpointFormat)
+        {
+            throw new InvalidDataException("its checkpoint is damaged");
+        }
+
+        Sweeps = reader.ReadInt32();
+        _random.Restore(reader);
+        foreach (double[] part in State())
+        {
+            for (int i = 0; i < part.Length; i++)
+            {
+                part[i] = reader.ReadDouble();
+            }
+        }
+    }
+
+    /// <summary>Runs until there are <paramref name="target"/> draws, and returns the new ones.</summary>
+    internal Matrix Advance(int target, CancellationToken cancellation)
+    {
+        var block = new Matrix(target - Draws, _model.Layout.Width);
+        for (int row = 0; row < block.Rows && !cancellation.IsCancellationRequested;)
+        {
+            row += Step(block.Row(row)) ? 1 : 0;
+        }
+
+        return block;
+    }
+
+    private IEnumerable<double[]> State() => _samplers.SelectMany(sampler => sampler.State);
+}

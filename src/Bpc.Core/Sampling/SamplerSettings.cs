@@ -1,0 +1,26 @@
+namespace Bpc.Core.Sampling;
+
+/// <summary>How long chains run. Counts are per chain.</summary>
+public sealed record SamplerSettings
+{
+    public const int ChainLimit = 4096;
+    public const int DrawLimit = 1_000_000;
+
+    public int Chains { get; init => field = Require.Between(value, 1, ChainLimit, "chains"); } = 4;
+
+    public int Warmup { get; init => field = Require.Between(value, 0, DrawLimit, "warmup"); } = 500;
+
+    /// <summary>Null runs the chains until they converge, or reach <see cref="MaxDraws"/>.</summary>
+    public int? Draws { get; init => field = value is { } draws ? Require.Between(draws, 1, DrawLimit, "draws") : null; }
+
+    public int MaxDraws { get; init => field = Require.Between(value, 1, DrawLimit, "max_draws"); } = 20_000;
+
+    public ulong Seed { get; init; } = 1;
+
+    /// <summary>The draw count at which the chains are first pooled.</summary>
+    public int FirstTarget => Draws ?? Math.Min(MaxDraws, Math.Max(250, 4000 / Chains));
+
+    /// <summary>Where unconverged chains go next, or null to stop. Fixed counts keep the draws free of timing.</summary>
+    public int? NextTarget(int target) =>
+        Draws is null && target < MaxDraws ? Math.Min(MaxDraws, ((target * 3 / 2) + 49) / 50 * 50) : null;
+}

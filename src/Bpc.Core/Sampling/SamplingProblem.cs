@@ -1,0 +1,141 @@
+using Bpc.Core.Conditions;
+
+namespace Bpc.Core.Sampling;
+
+/// <summary>
+/// Outputs that must be sampled together, as y = U z + noise. Each output has a run of rows: first its observed
+/// conditions, which any term may reach, then its reduced data. Shared by all chains.
+/// </summary>
+internal sealed class SamplingProblem
+{
+    private readonly int[] _firstRows;
+    private readonly int[] _conditionCounts;
+
+    private SamplingProblem(Model model, int firstOutput, int outputs)
+    {
+        (Model, FirstOutput) = (model, firstOutput);
+        Data = [.. model.Outputs.Skip(firstOutput).Take(outputs)];
+        Maps = [.. Enumerable.Range(firstOutput, outputs).Select(o => model.Prior.Map(model, o))];
+        ReducedRows[] reduced = [.. Data.Zip(Maps, (data, map) => ReducedRows.Of(model.Basis, data, map))];
+        Leftovers = [.. reduced.Select(rows => rows.Leftover)];
+        ConditionRows observed = model.Conditions.Observed;
+        int[][] conditions = [.. Enumerable.Range(firstOutput, outputs)
+            .Select(o => Enumerable.Range(0, observed.Count).Where(i => observed.Outputs[i] == o).ToArray())];
+        _conditionCounts = [.. conditions.Select(own => own.Length)];
+        _firstRows = new int[outputs + 1];
+        for (int o = 0; o < outputs; o++)
+        {
+            _firstRows[o + 1] = _firstRows[o] + _conditionCounts[o] + reduced[o].Targets.Length;
+        }
+
+        Design = new Matrix(Terms, Rows);
+        Targets = new double[Rows];
+        ConditionRows = [.. Enumerable.Range(0, outputs).SelectMany(o => Enumerable.Range(_firstRows[o], _conditionCounts[o]))];
+        ConditionRoot = new Matrix(ConditionRows.Length, observed.Root.Columns);
+        for (int o = 0, placed = 0; o < outputs; o++)
+        {
+            reduced[o].Design.CopyTo(Design.SliceColumns(FirstDataRow(o), reduced[o].Targets.Length));
+            reduced[o].Targets.CopyTo(Targets, FirstDataRow(o));
+            foreach (int i in conditions[o])
+            {
+                int row = ConditionRows[placed];
+                Targets[row] = observed.Values[i];
+                Matrix weights = observed.Weights.Slice(i, 1, (firstOutput + o) * Terms, Terms);
+                Maps[o].Reduce(weights, Targets.AsSpan(row, 1)).Transposed.CopyTo(Design.SliceColumns(row, 1));
+                Vectors.Scale(1 / Maps[o].Scale, observed.Root.Row(i), ConditionRoot.Row(placed++));
+            }
+        }
+
+        ConditionCovariance = Products.Multiply(ConditionRoot, ConditionRoot.Transposed);
+    }
+
+    public Model Model { get; }
+
+    /// <summary>The first output's position in the model.</summary>
+    public int FirstOutput { get; }
+
+    public Observations[] Data { get; }
+
+    public CoefficientMap[] Maps { get; }
+
+    /// <summary>Terms × rows.</summary>
+    public Matrix Design { get; }
+
+    public double[] Targets { get; }
+
+    /// <summary>Each output's sum of squares in the rows that were compressed away.</summary>
+    public double[] Leftovers { get; }
+
+    public int[] ConditionRows { get; }
+
+    public Matrix ConditionRoot { get; }
+
+    public Matrix ConditionCovariance { get; }
+
+    public int Outputs => Data.Length;
+
+    public int Terms => Model.Basis.Count;
+
+    public int Rows => _firstRows[^1];
+
+    public static SamplingProblem[] Of(Model model) => model.Prior.CouplesOutputs
+        ? [new SamplingProblem(model, 0, model.Outputs.Count)]
+        : [.. Enumerable.Range(0, model.Outputs.Count).Select(o => new SamplingProblem(model, o, 1))];
+
+    public static void Validate(Model model)
+    {
+        ConditionRows observed = model.Conditions.Observed;
+        for (int i = 0; i < observed.Count && !model.Prior.CouplesOutputs; i++)
+        {
+            for (int j = 0; j < i; j++)
+            {
+                Require.That(
+                    observed.Outputs[i] == observed.Outputs[j] || Vectors.Dot(observed.Root.Row(i), observed.Root.Row(j)) == 0,
+                    "this prior samples each output alone, so observed conditions on different outputs cannot be "
+                    + "correlated; use mode: replace, or the coregional prior",
+                    "condition_covariance");
+            }
+        }
+    }
+
+    public static long Memory(Model model)
+    {
+        // Square matrices for the factor, its inverse, work and the groups' Gram matrices; the design thrice.
+        long terms = model.Basis.Count;
+        long[] rows = [.. model.Outputs.Select(output => Math.Min(output.Rows, terms) + model.Conditions.Observed.Count)];
+        long squares = model.Prior.CouplesOutputs ? rows.Sum() * rows.Sum() : rows.Sum(count => count * count);
+        return sizeof(double) * ((6 * squares) + (3 * terms * (rows.Sum() + 64)));
+    }
+
+    /// <summary>The output's sd on the scale on which it is sampled.</summary>
+    public double Spread(int output) => Data[output].Scale / Maps[output].Scale;
+
+    public int FirstRow(int output) => _firstRows[output];
+
+    public int FirstDataRow(int output) => _firstRows[output] + _conditionCounts[output];
+
+    /// <summary>How many of the output's rows hold any of the first <paramref name="terms"/> terms.</summary>
+    public int Reach(int output, int terms) =>
+        Math.Min(_conditionCounts[output] + terms, _firstRows[output + 1] - _firstRows[output]);
+
+    /// <summary>The part of a rows × rows matrix, between two outputs, that the first terms reach.</summary>
+    public Matrix Block(Matrix square, int output, int other, int terms) =>
+        square.Slice(FirstRow(output), Reach(output, terms), FirstRow(other), Reach(other, terms));
+
+    /// <summary>The columns of an anything × rows matrix, for one output, that the first terms reach.</summary>
+    public Matrix Columns(Matrix wide, int output, int terms) => wide.SliceColumns(FirstRow(output), Reach(output, terms));
+
+    /// <summary>square += scale · leftᵀ right on and below the diagonal, as far as the first terms reach.</summary>
+    public void AddLowerProduct(double scale, Matrix left, Matrix right, Matrix square, int terms)
+    {
+        for (int o = 0; o < Outputs; o++)
+        {
+            Matrix rows = Columns(left, o, terms).Transposed;
+            Products.AddLower(scale, rows, Columns(right, o, terms), Block(square, o, o, terms));
+            for (int other = 0; other < o; other++)
+            {
+                Products.Add(scale, rows, Columns(right, other, terms), Block(square, o, other, terms));
+            }
+        }
+    }
+}

@@ -1,0 +1,29 @@
+namespace Bpc.Core.Sampling;
+
+/// <summary>One chain's state for a hierarchical prior, with the moves on it. A sweep calls these in order.</summary>
+internal abstract class ScalePrior(TermScales scales)
+{
+    public TermScales Scales { get; } = scales;
+
+    /// <summary>Every array that carries over from one sweep to the next.</summary>
+    public abstract IEnumerable<double[]> State { get; }
+
+    public virtual bool HasLocalScales => false;
+
+    /// <summary>Makes any moves that need no likelihood, and writes <see cref="Scales"/> from the state.</summary>
+    public abstract void Arrange(SweepClock clock, NoiseScales noise);
+
+    /// <summary>Moves shared scales and the noise, with the coefficients integrated out.</summary>
+    public abstract void UpdateShared(SweepClock clock, MarginalLikelihood likelihood);
+
+    /// <summary>Writes the hyperparameters of a draw.</summary>
+    public abstract void Report(Span<double> hyperparameters);
+
+    /// <summary>Moves shared covariances given outputs × terms coefficients. True if it did.</summary>
+    public virtual bool UpdateGivenCoefficients(Matrix coefficients) => false;
+
+    /// <summary>Moves one term's local scales.</summary>
+    public virtual void UpdateTerm(SweepClock clock, int term, TermLikelihood likelihood)
+    {
+    }
+}
