@@ -1,0 +1,64 @@
+using Bpc.Cli.Connecting;
+using Bpc.Cli.Printing;
+using Bpc.Client;
+
+namespace Bpc.Cli.Commands;
+
+/// <summary>What fit, resume and wait do once a model is under way.</summary>
+internal static class ModelWaiting
+{
+    /// <summary>Follows a model that this command started. An interruption cancels it, at its checkpoints.</summary>
+    public static async Task<int> SeeThrough(ServerChoice server, ModelStatus started, bool detach, bool json, CancellationToken cancellation)
+    {
+        string name = started.Name;
+        if (detach)
+        {
+            if (server.IsEmbedded && started.State == ModelState.Running)
+            {
+                BackgroundRun.Start("wait", "--", name);
+            }
+
+            Terminal.Print(json ? Terminal.Json(await server.Client.Get(name, cancellation: cancellation)) : name);
+            Terminal.Note($"{name} goes on in the background. Next: bpc wait {Terminal.Argument(name)}");
+            return ExitCode.Done;
+        }
+
+        try
+        {
+            return await Wait(server.Client, name, json, cancellation);
+        }
+        catch (Exception) when (cancellation.IsCancellationRequested)
+        {
+            using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(10));
+            await server.Client.Cancel(name, patience.Token);
+            Terminal.Note($"Interrupted; the work so far is kept. To carry on: bpc resume {Terminal.Argument(name)}");
+            return ExitCode.Interrupted;
+        }
+    }
+
+    public static async Task<int> Wait(BpcClient client, string name, bool json, CancellationToken cancellation)
+    {
+        if (BackgroundRun.IsThisProcess)
+        {
+            await client.Watch(name, cancellation).LastAsync(cancellation);
+            return ExitCode.Done;
+        }
+
+        ModelStatus last = await ProgressDisplay.Follow(client.Watch(name, cancellation));
+        if (last.State != ModelState.Finished)
+        {
+            Terminal.Error($"{name} {(last.HasError ? $"failed: {last.Error}" : "was cancelled")}. To carry on: bpc resume {Terminal.Argument(name)}");
+            return ExitCode.Failed;
+        }
+
+        await Show(client, name, json, cancellation);
+        return ExitCode.Done;
+    }
+
+    public static async Task Show(BpcClient client, string name, bool json, CancellationToken cancellation)
+    {
+        ModelResult model = await client.Get(name, omitCoefficients: !json, cancellation);
+        Terminal.Print(json ? [Terminal.Json(model)] : SummaryText.Of(model));
+        Terminal.Warn(model.Warnings);
+    }
+}

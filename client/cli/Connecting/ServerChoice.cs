@@ -1,0 +1,65 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using Bpc.Client;
+using Bpc.Silo;
+
+namespace Bpc.Cli.Connecting;
+
+/// <summary>Where a command sends its calls: the given servers, or else the workspace. It connects on first use.</summary>
+internal sealed class ServerChoice(string? servers, bool createsWorkspace) : IAsyncDisposable
+{
+    private WorkspaceConnector? _workspace;
+    private BpcClient? _client;
+
+    public bool IsEmbedded => string.IsNullOrEmpty(servers);
+
+    /// <summary>Nothing has ever been stored here.</summary>
+    public bool IsVacant => IsEmbedded && !WorkspaceConnector.Current().Exists;
+
+    public BpcClient Client => _client ??= Connect();
+
+    public async ValueTask DisposeAsync()
+    {
+        _client?.Dispose();
+        if (_workspace is not null)
+        {
+            await _workspace.DisposeAsync();
+        }
+    }
+
+    private static X509Certificate2Collection? Authorities()
+    {
+        if (Environment.GetEnvironmentVariable("BPC_CA_CERTIFICATE") is not { Length: > 0 } path)
+        {
+            return null;
+        }
+
+        try
+        {
+            X509Certificate2Collection authorities = [];
+            authorities.ImportFromPemFile(path);
+            return authorities.Count > 0 ? authorities : throw new CryptographicException("it holds no certificate");
+        }
+        catch (Exception error) when (error is IOException or CryptographicException or UnauthorizedAccessException)
+        {
+            throw new InputException($"BPC_CA_CERTIFICATE: cannot use {path} ({error.Message.TrimEnd('.')}); name a PEM file");
+        }
+    }
+
+    private BpcClient Connect()
+    {
+        if (!IsEmbedded)
+        {
+            return new BpcClient(servers!, Environment.GetEnvironmentVariable("BPC_TOKEN"), Authorities());
+        }
+
+        Workspace workspace = WorkspaceConnector.Current();
+        if (IsVacant && !createsWorkspace)
+        {
+            throw new InputException($"there is no workspace at {workspace.Folder}, and so no model; run bpc fit first, or set BPC_HOME or --server");
+        }
+
+        _workspace = new WorkspaceConnector(workspace);
+        return new BpcClient(_workspace);
+    }
+}

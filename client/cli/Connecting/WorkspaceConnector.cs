@@ -1,0 +1,53 @@
+using System.Net.Sockets;
+using Bpc.Client;
+using Bpc.Grains.Scheduling;
+using Bpc.Silo;
+using Grpc.Net.Client;
+
+namespace Bpc.Cli.Connecting;
+
+/// <summary>Reaches the workspace's owner, and becomes the owner whenever there is none.</summary>
+internal sealed class WorkspaceConnector(Workspace workspace) : Connector, IAsyncDisposable
+{
+    private Workspace.Ownership? _ownership;
+    private Server? _server;
+
+    public override string Description => $"the bpc process that owns {workspace.Folder}";
+
+    public override int FirstAttempts => int.MaxValue;
+
+    /// <summary>BPC_HOME, or .bpc in the current folder.</summary>
+    public static Workspace Current() => new(Environment.GetEnvironmentVariable("BPC_HOME") is { Length: > 0 } home ? home : ".bpc");
+
+    public override async Task<GrpcChannel> Connect(CancellationToken cancellation)
+    {
+        _ownership ??= workspace.TryOwn();
+        _server ??= _ownership is null ? null : await Server.StartAlone(_ownership, new WorkerOptions());
+        return CreateChannel(new Uri("http://workspace"), new SocketsHttpHandler { UseProxy = false, ConnectCallback = OpenSocket });
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        if (_server is not null)
+        {
+            await _server.DisposeAsync();
+        }
+
+        _ownership?.Dispose();
+    }
+
+    private async ValueTask<Stream> OpenSocket(SocketsHttpConnectionContext context, CancellationToken cancellation)
+    {
+        var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
+        try
+        {
+            await socket.ConnectAsync(new UnixDomainSocketEndPoint(workspace.SocketPath ?? throw new IOException("it is not listening")), cancellation);
+            return new NetworkStream(socket, ownsSocket: true);
+        }
+        catch
+        {
+            socket.Dispose();
+            throw;
+        }
+    }
+}

@@ -1,0 +1,29 @@
+using Bpc.Cli.Printing;
+using Bpc.Client;
+using Bpc.Grains;
+using Grpc.Core;
+
+namespace Bpc.Cli;
+
+internal static class ExitCode
+{
+    public const int Done = 0, Failed = 1, BadInput = 2, Interrupted = 130;
+
+    /// <summary>Prints one line for the failure and returns its code.</summary>
+    public static int Report(Exception error)
+    {
+        (int code, string message) = error switch
+        {
+            InputException => (BadInput, error.Message),
+            BpcException refusal => (Of(refusal.Code), refusal.Description),
+            IOException or UnauthorizedAccessException => (Failed, error.Message),
+            _ when RequestException.From(error) is { } known => (Of(known.Code), known.Message),
+            _ => (Failed, $"an internal error occurred ({error.GetType().Name}: {error.Message})"),
+        };
+        Terminal.Error(message);
+        return code;
+    }
+
+    private static int Of(StatusCode code) =>
+        code is StatusCode.InvalidArgument or StatusCode.NotFound or StatusCode.AlreadyExists or StatusCode.FailedPrecondition ? BadInput : Failed;
+}

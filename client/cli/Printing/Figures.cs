@@ -1,0 +1,33 @@
+using System.Globalization;
+
+namespace Bpc.Cli.Printing;
+
+/// <summary>Numbers with as many digits as their uncertainty supports.</summary>
+internal static class Figures
+{
+    public static string Value(Estimate estimate) => Round(estimate.Mean, estimate);
+
+    public static string Interval(Estimate estimate) =>
+        estimate.Sd == 0 ? "" : $"{Round(estimate.Q05, estimate)} to {Round(estimate.Q95, estimate)}";
+
+    public static string Share(Estimate share) => $"{share.Mean:F3}";
+
+    public static string ShareInterval(Estimate share) => $"{share.Q05:F3} to {share.Q95:F3}";
+
+    public static string Count(int count, string thing) => $"{count:N0} {thing}{(count == 1 ? "" : "s")}";
+
+    private static string Round(double value, Estimate estimate)
+    {
+        double size = Math.Max(Math.Abs(estimate.Q05), Math.Abs(estimate.Q95));
+        if (estimate.Sd == 0 || size == 0)
+        {
+            return value.ToString("g10", CultureInfo.InvariantCulture);
+        }
+
+        int magnitude = (int)Math.Floor(Math.Log10(size));
+        int digits = Math.Clamp(magnitude - (int)Math.Floor(Math.Log10(estimate.Sd)) + 2, 2, 10);
+        return magnitude is >= -4 and < 7
+            ? value.ToString($"F{Math.Max(0, digits - 1 - magnitude)}", CultureInfo.InvariantCulture)
+            : value.ToString($"0.{new string('0', digits - 1)}e0", CultureInfo.InvariantCulture);
+    }
+}

@@ -1,0 +1,80 @@
+using Bpc.Api;
+using Bpc.Cli.Printing;
+using Bpc.Cli.Tables;
+using Bpc.Client;
+using Bpc.Grains;
+using Bpc.Grains.Specs;
+using Grpc.Core;
+
+namespace Bpc.Cli.Specs;
+
+/// <summary>A spec with its tables read and checked, so that bad input is refused before anything is stored.</summary>
+internal sealed class FitPlan
+{
+    private readonly ModelSpec _spec;
+    private readonly SpecFile? _file;
+    private readonly Dictionary<string, NumericTable> _tables;
+    private readonly Dictionary<string, string> _names;
+
+    /// <param name="spec">Its <c>data</c> fields are keys of <paramref name="tables"/>.</param>
+    /// <param name="file">Where the spec came from, if not from the command line.</param>
+    /// <param name="tables">The tables as read.</param>
+    public FitPlan(ModelSpec spec, SpecFile? file, IReadOnlyDictionary<string, UserTable> tables)
+    {
+        (_spec, _file) = (spec.Clone(), file);
+        var columns = new SpecColumns(spec, tables, Locate);
+        _tables = columns.Take();
+        _names = tables.ToDictionary(entry => entry.Key, entry => entry.Value.Name);
+        _spec.IgnoreColumns.Clear();
+        try
+        {
+            RequestCheck.Check(_spec, "spec.");
+            SpecResolver.Check(_spec, new SpecTables(_tables, _names));
+        }
+        catch (RequestException error)
+        {
+            throw new InputException(Locate(error.Field) + error.Message);
+        }
+
+        Terminal.Warn(columns.Notes);
+    }
+
+    /// <summary>Reads each table that a spec file names.</summary>
+    public static Dictionary<string, UserTable> ReadTables(ModelSpec spec, SpecFile file, TableOptions options) =>
+        SpecData.Of(spec).DistinctBy(field => field.Data).ToDictionary(field => field.Data, field =>
+        {
+            string path = file.Resolve(field.Data);
+            return path == InputFile.StandardInput || Path.Exists(TableReader.SplitSheet(path).File)
+                ? TableReader.Read(path, options)
+                : throw new InputException($"{file.Place(field.Path)}: there is no file {path}; paths start from the spec's folder");
+        });
+
+    public async Task<ModelStatus> Submit(BpcClient client, string name, bool replace, CancellationToken cancellation)
+    {
+        var request = new CreateModelRequest { Name = name, Replace = replace };
+        Dictionary<string, string> ids = [];
+        foreach ((string data, NumericTable table) in _tables)
+        {
+            ids[data] = await client.Upload(table, cancellation);
+            request.DatasetNames[ids[data]] = _names[data];
+        }
+
+        request.Spec = SpecData.Replace(_spec, data => ids[data]);
+        try
+        {
+            return await client.Create(request, cancellation);
+        }
+        catch (BpcException error) when (error.Code is StatusCode.InvalidArgument or StatusCode.AlreadyExists)
+        {
+            throw new InputException(error.Code == StatusCode.AlreadyExists
+                ? $"a different model is already named '{name}'; choose another with --name, or pass --replace"
+                : Locate(error.Field) + error.Description);
+        }
+    }
+
+    private string Locate(string field)
+    {
+        string path = field == "spec" ? "" : field.StartsWith("spec.", StringComparison.Ordinal) ? field["spec.".Length..] : field;
+        return _file is not null ? $"{_file.Place(path)}: " : path.StartsWith("sampler", StringComparison.Ordinal) || path.Contains('.') ? $"{path}: " : "";
+    }
+}

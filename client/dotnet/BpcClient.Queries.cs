@@ -1,0 +1,74 @@
+using System.Runtime.CompilerServices;
+using Grpc.Core;
+
+namespace Bpc.Client;
+
+// Questions to a finished model.
+public sealed partial class BpcClient
+{
+    /// <summary>OUTPUT_mean, OUTPUT_sd, OUTPUT_q05 and OUTPUT_q95 at any number of points.</summary>
+    public async Task<(NumericTable Predictions, IReadOnlyList<string> Warnings)> Predict(
+        string name, NumericTable points, bool noise = false, CancellationToken cancellation = default)
+    {
+        List<PredictResponse> parts = await Predict(new PredictRequest { Name = name, Noise = noise }, points, cancellation).ToListAsync(cancellation);
+        double[] values = [.. parts.SelectMany(part => NumericTable.FromMessage(part.Predictions).Values)];
+        return (new NumericTable(parts[0].Predictions.Columns, values), [.. parts.SelectMany(part => part.Warnings).Distinct()]);
+    }
+
+    /// <summary>Sends the points in parts with the request's other settings, and yields the answers in order.</summary>
+    public async IAsyncEnumerable<PredictResponse> Predict(
+        PredictRequest settings, NumericTable points, [EnumeratorCancellation] CancellationToken cancellation = default)
+    {
+        Task<PredictResponse> Ask(Table part) =>
+            Queries(api => api.PredictAsync(new PredictRequest(settings) { Points = part }, cancellationToken: cancellation), cancellation);
+
+        int width = (await Ask(new Table { Columns = { points.Columns } })).Predictions.Columns.Count;
+        Task<PredictResponse>? ahead = null;
+        foreach (Table part in points.ToMessages(Math.Max(1, NumericTable.MessageCells / width)))
+        {
+            // The server works on the next part while the caller deals with this one.
+            (Task<PredictResponse>? current, ahead) = (ahead, Ask(part));
+            if (current is not null)
+            {
+                yield return await current;
+            }
+        }
+
+        yield return await ahead!;
+    }
+
+    public Task<GetCovarianceResponse> GetCovariance(GetCovarianceRequest request, CancellationToken cancellation = default) =>
+        Queries(api => api.GetCovarianceAsync(request, cancellationToken: cancellation), cancellation);
+
+    public Task<DrawFunctionsResponse> DrawFunctions(DrawFunctionsRequest request, CancellationToken cancellation = default) =>
+        Queries(api => api.DrawFunctionsAsync(request, cancellationToken: cancellation), cancellation);
+
+    public Task<GetSobolResponse> GetSobol(GetSobolRequest request, CancellationToken cancellation = default) =>
+        Queries(api => api.GetSobolAsync(request, cancellationToken: cancellation), cancellation);
+
+    public Task<GetVarianceDistributionResponse> GetVarianceDistribution(GetVarianceDistributionRequest request, CancellationToken cancellation = default) =>
+        Queries(api => api.GetVarianceDistributionAsync(request, cancellationToken: cancellation), cancellation);
+
+    public Task<GetOutputDistributionResponse> GetOutputDistribution(GetOutputDistributionRequest request, CancellationToken cancellation = default) =>
+        Queries(api => api.GetOutputDistributionAsync(request, cancellationToken: cancellation), cancellation);
+
+    /// <summary>The first message names the columns. No draw comes twice, even after a lost connection.</summary>
+    public async IAsyncEnumerable<ReadDrawsResponse> ReadDraws(
+        string name, bool derived = false, [EnumeratorCancellation] CancellationToken cancellation = default)
+    {
+        var request = new ReadDrawsRequest { Name = name, Derived = derived };
+        (int Chain, int Iteration) last = (-1, 0);
+        await foreach (ReadDrawsResponse message in _connection.Stream(
+            invoker => new QueryService.QueryServiceClient(invoker).ReadDraws(request, cancellationToken: cancellation), cancellation))
+        {
+            if ((message.Chain, message.FirstIteration).CompareTo(last) > 0)
+            {
+                last = (message.Chain, message.FirstIteration);
+                yield return message;
+            }
+        }
+    }
+
+    private Task<T> Queries<T>(Func<QueryService.QueryServiceClient, AsyncUnaryCall<T>> call, CancellationToken cancellation) =>
+        _connection.Call(invoker => call(new QueryService.QueryServiceClient(invoker)).ResponseAsync, cancellation);
+}

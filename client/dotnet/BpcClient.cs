@@ -1,0 +1,97 @@
+using System.Runtime.CompilerServices;
+using System.Security.Cryptography.X509Certificates;
+using Grpc.Core;
+
+namespace Bpc.Client;
+
+/// <summary>The API as plain calls. They carry on across lost connections, and fail with <see cref="BpcException"/>.</summary>
+public sealed partial class BpcClient(Connector connector) : IDisposable
+{
+    private readonly Connection _connection = new(connector);
+
+    /// <param name="servers">One URL, or several of one cluster with commas between them.</param>
+    /// <param name="token">The bearer token, if the server wants one.</param>
+    /// <param name="authorities">The certificates to trust in place of the system's.</param>
+    public BpcClient(string servers, string? token = null, X509Certificate2Collection? authorities = null)
+        : this(new UrlConnector(servers, token, authorities))
+    {
+    }
+
+    /// <summary>How long to wait for a server that has answered before. Two minutes by default.</summary>
+    public TimeSpan Patience { get => _connection.Patience; set => _connection.Patience = value; }
+
+    /// <summary>Returns the id to put in a spec's <c>data</c> fields.</summary>
+    public Task<string> Upload(NumericTable table, CancellationToken cancellation = default) => _connection.Call(
+        async invoker =>
+        {
+            using AsyncClientStreamingCall<UploadDatasetRequest, UploadDatasetResponse> call =
+                new DatasetService.DatasetServiceClient(invoker).UploadDataset(cancellationToken: cancellation);
+            foreach (Table rows in table.ToMessages())
+            {
+                await call.RequestStream.WriteAsync(new UploadDatasetRequest { Rows = rows }, cancellation);
+            }
+
+            await call.RequestStream.CompleteAsync();
+            return (await call).Id;
+        },
+        cancellation);
+
+    /// <summary>Creates the model, or finds the same one again, and waits for its result.</summary>
+    public async Task<ModelResult> Fit(string name, ModelSpec spec, bool replace = false, CancellationToken cancellation = default)
+    {
+        if ((await Create(new CreateModelRequest { Name = name, Spec = spec, Replace = replace }, cancellation)).State != ModelState.Finished)
+        {
+            await Resume(name, cancellation);
+        }
+
+        ModelStatus last = await Watch(name, cancellation).LastAsync(cancellation);
+        return last.State == ModelState.Finished
+            ? await Get(name, cancellation: cancellation)
+            : throw new BpcException(StatusCode.Aborted, $"model '{name}' " + (last.HasError ? $"failed: {last.Error}" : "was cancelled"));
+    }
+
+    public async Task<ModelStatus> Create(CreateModelRequest request, CancellationToken cancellation = default) =>
+        (await Models(api => api.CreateModelAsync(request, cancellationToken: cancellation), cancellation)).Status;
+
+    /// <summary>Ends with the status in which the model stopped running.</summary>
+    public IAsyncEnumerable<ModelStatus> Watch(string name, CancellationToken cancellation = default) => _connection
+        .Stream(invoker => new ModelService.ModelServiceClient(invoker).WatchModel(new() { Name = name }, cancellationToken: cancellation), cancellation)
+        .Select(response => response.Status);
+
+    public async Task<ModelResult> Get(string name, bool omitCoefficients = false, CancellationToken cancellation = default) =>
+        (await Models(api => api.GetModelAsync(new() { Name = name, OmitCoefficients = omitCoefficients }, cancellationToken: cancellation), cancellation)).Model;
+
+    public async IAsyncEnumerable<ModelStatus> List([EnumeratorCancellation] CancellationToken cancellation = default)
+    {
+        var request = new ListModelsRequest();
+        do
+        {
+            ListModelsResponse page = await Models(api => api.ListModelsAsync(request, cancellationToken: cancellation), cancellation);
+            foreach (ModelStatus model in page.Models)
+            {
+                yield return model;
+            }
+
+            request.PageToken = page.NextPageToken;
+        }
+        while (request.PageToken.Length > 0);
+    }
+
+    public async Task<ModelStatus> Cancel(string name, CancellationToken cancellation = default) =>
+        (await Models(api => api.CancelModelAsync(new() { Name = name }, cancellationToken: cancellation), cancellation)).Status;
+
+    public async Task<ModelStatus> Resume(string name, CancellationToken cancellation = default) =>
+        (await Models(api => api.ResumeModelAsync(new() { Name = name }, cancellationToken: cancellation), cancellation)).Status;
+
+    public async Task Delete(string name, CancellationToken cancellation = default)
+    {
+        // Looking first tells a wrong name from a deletion whose reply was lost.
+        await Watch(name, cancellation).FirstAsync(cancellation);
+        await Models(api => api.DeleteModelAsync(new() { Name = name, AllowMissing = true }, cancellationToken: cancellation), cancellation);
+    }
+
+    public void Dispose() => _connection.Dispose();
+
+    private Task<T> Models<T>(Func<ModelService.ModelServiceClient, AsyncUnaryCall<T>> call, CancellationToken cancellation) =>
+        _connection.Call(invoker => call(new ModelService.ModelServiceClient(invoker)).ResponseAsync, cancellation);
+}

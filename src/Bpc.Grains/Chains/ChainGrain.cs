@@ -1,0 +1,54 @@
+using Bpc.Grains.Models;
+using Bpc.Grains.Scheduling;
+using Bpc.Storage;
+using Grpc.Core;
+using Microsoft.Extensions.Logging;
+using Orleans.Placement;
+
+namespace Bpc.Grains.Chains;
+
+/// <summary>Owns one chain for the length of a lease.</summary>
+[Alias("bpc.chain")]
+public interface IChainGrain : IGrainWithStringKey
+{
+    /// <summary>Restores the chain, runs it for one turn, and commits its draws and state together.</summary>
+    [ResponseTimeout("1.00:00:00")]
+    Task Run(Turn turn, SiloAddress holder);
+}
+
+[PreferLocalPlacement]
+[GrainType("chain")]
+internal sealed class ChainGrain(Store store, ModelCache models, Workers workers, WorkerOptions options, ILogger<ChainGrain> logger)
+    : Grain, IChainGrain
+{
+    public async Task Run(Turn turn, SiloAddress holder)
+    {
+        DeactivateOnIdle();
+        Lease lease = turn.HeldBy(holder);
+        if (await store.Chains.Begin(lease) is not { } start)
+        {
+            return;
+        }
+
+        IModelGrain model = GrainFactory.GetGrain<IModelGrain>(start.ModelName);
+        try
+        {
+            StoredModel stored = await models.Get(turn.ModelId);
+            var work = new ChainTurn(stored, turn.Chain, start, sweeps => model.ReportProgress(turn.ModelId, turn.Chain, sweeps).Ignore());
+            TurnEnd end = await workers.Chains.Run(() => work.Run(options.Turn, workers));
+            await store.Chains.Commit(lease, end);
+            if (end.Phase == ChainPhase.Queued)
+            {
+                return;
+            }
+        }
+        catch (Exception error) when (RequestException.From(error)?.Code != StatusCode.Unavailable && !workers.IsStopping)
+        {
+            logger.Failed($"Chain {turn.Chain + 1} of model {turn.ModelId}", error);
+            await store.Chains.Fail(lease, RequestException.Reason(error));
+        }
+
+        // If this is lost, the scheduler notices within a second.
+        model.Advance().Ignore();
+    }
+}

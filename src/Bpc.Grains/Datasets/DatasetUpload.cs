@@ -1,0 +1,94 @@
+using System.Security.Cryptography;
+using Google.Protobuf;
+
+namespace Bpc.Grains.Datasets;
+
+/// <summary>Gathers a table's rows into parts of a fixed size, so that its id does not depend on how it was sent.</summary>
+public sealed class DatasetUpload
+{
+    // Stored ids depend on this number.
+    private const int PartCells = 131_072;
+
+    private readonly List<Wire<Table>> _parts = [];
+    private readonly List<double> _pending = [];
+    private string[] _columns = [];
+
+    public int Rows { get; private set; }
+
+    public void Add(Table rows)
+    {
+        if (_columns.Length > 0 && rows.Columns.Count == 0)
+        {
+            rows.Columns.Add(_columns);
+        }
+
+        NumericTable table = TableCheck.Open(rows, "rows");
+        if (_columns.Length > 0 && !table.Columns.SequenceEqual(_columns))
+        {
+            throw RequestException.Invalid("rows.columns", "every message must have the first one's columns, or name none");
+        }
+
+        (_columns, Rows) = ([.. table.Columns], Rows + table.Rows);
+        if (Rows > Limits.Rows || (long)Rows * _columns.Length > Limits.Cells)
+        {
+            throw RequestException.Invalid(
+                "rows", $"a table may have at most {Limits.Rows:N0} rows and {Limits.Cells:N0} cells; send a sample of it");
+        }
+
+        foreach (double value in table.Values)
+        {
+            _pending.Add(value);
+            if (_pending.Count == PartCells / _columns.Length * _columns.Length)
+            {
+                ClosePart();
+            }
+        }
+    }
+
+    /// <summary>Stores the table and returns its id.</summary>
+    public async Task<string> Finish(IGrainFactory grains)
+    {
+        if (Rows == 0)
+        {
+            throw RequestException.Invalid("rows", "the table has no rows");
+        }
+
+        if (_pending.Count > 0)
+        {
+            ClosePart();
+        }
+
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        _parts.ForEach(part => hash.AppendData(part.Bytes));
+        string id = Convert.ToHexStringLower(hash.GetHashAndReset().AsSpan(0, 16));
+        IDatasetGrain dataset = grains.GetGrain<IDatasetGrain>(id);
+        if (!await dataset.Begin(_parts.Count))
+        {
+            for (int part = 0; part < _parts.Count; part++)
+            {
+                await dataset.AddPart(part, _parts[part]);
+            }
+        }
+
+        return id;
+    }
+
+    /// <summary>Joins stored parts into one table.</summary>
+    internal static NumericTable Join(List<byte[]> parts)
+    {
+        NumericTable[] tables = [.. parts.Select(part => NumericTable.FromMessage(Table.Parser.ParseFrom(part)))];
+        double[] values = new double[tables.Sum(table => table.Values.Length)];
+        for (int i = 0, filled = 0; i < tables.Length; filled += tables[i++].Values.Length)
+        {
+            tables[i].Values.CopyTo(values, filled);
+        }
+
+        return new NumericTable(tables[0].Columns, values);
+    }
+
+    private void ClosePart()
+    {
+        _parts.Add(new Wire<Table>(new NumericTable(_columns, [.. _pending]).ToMessage().ToByteArray()));
+        _pending.Clear();
+    }
+}

@@ -1,0 +1,28 @@
+using Bpc.Grains.Models;
+using Bpc.Grains.Scheduling;
+using Bpc.Storage;
+using Microsoft.Extensions.DependencyInjection;
+using Orleans.Serialization;
+
+namespace Bpc.Grains;
+
+public static class GrainHosting
+{
+    /// <summary>What any caller of the grains needs.</summary>
+    public static IServiceCollection AddBpcMessages(this IServiceCollection services) =>
+        services.AddSingleton<ITypeNameFilter, WireTypeFilter>();
+
+    /// <summary>What the grains need from their silo. Call it after adding Orleans, so that workers stop first.</summary>
+    public static IServiceCollection AddBpcGrains(this IServiceCollection services, Store store, WorkerOptions options) => services
+        .AddBpcMessages()
+        .AddSingleton(store)
+        .AddSingleton(options)
+        .AddSingleton(TimeProvider.System)
+        .AddSingleton<IIncomingGrainCallFilter, GrainFailureFilter>()
+        .AddSingleton<Workers>()
+        .AddSingleton<ModelCache>()
+        .AddSingleton<PosteriorCache>()
+        .AddSingleton<ModelPlanner>()
+        .AddSingleton<ModelConcluder>()
+        .AddHostedService<Dispatcher>();
+}

@@ -1,0 +1,15 @@
+using Microsoft.Extensions.Logging;
+
+namespace Bpc.Grains;
+
+internal static partial class Log
+{
+    [LoggerMessage(LogLevel.Warning, "{Activity} will be tried again: {Reason}")]
+    public static partial void Retrying(this ILogger logger, string activity, string reason);
+
+    [LoggerMessage(LogLevel.Error, "{Activity} failed")]
+    public static partial void Failed(this ILogger logger, string activity, Exception error);
+
+    [LoggerMessage(LogLevel.Warning, "Chain {Chain} of model {ModelId} was taken back from {Silo}, which is gone")]
+    public static partial void Recovered(this ILogger logger, int chain, string modelId, string silo);
+}

@@ -1,0 +1,31 @@
+using Bpc.Core.Posteriors;
+using Bpc.Grains.Chains;
+using Bpc.Grains.Scheduling;
+using Bpc.Storage;
+using Grpc.Core;
+
+namespace Bpc.Grains.Models;
+
+/// <summary>The posteriors that this silo has been asked about lately.</summary>
+internal sealed class PosteriorCache(Store store, ModelCache models, Workers workers)
+{
+    private readonly RecentCache<(string Id, long Version), Posterior> _posteriors = new(4);
+
+    public Task<Posterior> Get(ModelRow row) => row.State != ModelState.Finished
+        ? throw new RequestException(StatusCode.FailedPrecondition, row.State switch
+        {
+            ModelState.Running => $"model '{row.Name}' is still running; wait for it first",
+            ModelState.Cancelled => $"model '{row.Name}' was cancelled before it finished; resume it first",
+            _ => $"model '{row.Name}' failed: {row.Headline.Error}",
+        })
+        : _posteriors.Get((row.Id, row.Version), async () =>
+        {
+            StoredModel stored = await models.Get(row.Id);
+            return await workers.Requests.Run(() => Build(stored, row, row.Headline.PooledChains));
+        });
+
+    /// <summary>Blocks, so call it on a compute thread.</summary>
+    public Posterior Build(StoredModel stored, ModelRow row, IReadOnlyList<int> chains) => stored.Model.IsExact
+        ? stored.Model.Fit(stored.Sampler)
+        : stored.Model.Pool(new StoredDraws(store, row.Id, chains, row.Target, stored.Model.Layout.Width), stored.Sampler.Seed);
+}

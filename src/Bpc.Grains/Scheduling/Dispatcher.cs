@@ -1,0 +1,63 @@
+using Bpc.Grains.Chains;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace Bpc.Grains.Scheduling;
+
+/// <summary>Keeps this silo's workers busy by asking the scheduler for a turn whenever one is free.</summary>
+internal sealed class Dispatcher(
+    IGrainFactory grains, ILocalSiloDetails silo, Workers workers, WorkerOptions options, ILogger<Dispatcher> logger) : BackgroundService
+{
+    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(500);
+
+    private readonly List<(Turn Turn, Task Done)> _running = [];
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        ISchedulerGrain scheduler = grains.GetGrain<ISchedulerGrain>(0);
+        while (!stoppingToken.IsCancellationRequested)
+        {
+            try
+            {
+                _running.RemoveAll(turn => turn.Done.IsCompleted);
+                if (_running.Count >= options.Workers)
+                {
+                    await Task.WhenAny(_running.Select(turn => turn.Done)).WaitAsync(stoppingToken);
+                    continue;
+                }
+
+                var offer = new SiloOffer(silo.SiloAddress, options.Workers, options.Memory, [.. _running.Select(turn => turn.Turn)]);
+                if (await scheduler.Take(offer).WaitAsync(stoppingToken) is { } next)
+                {
+                    _running.Add((next, Run(next)));
+                }
+            }
+            catch (Exception error) when (!stoppingToken.IsCancellationRequested)
+            {
+                logger.Retrying("Asking for work", error.Message);
+                await Task.Delay(Pause, CancellationToken.None);
+            }
+            catch (Exception) when (stoppingToken.IsCancellationRequested)
+            {
+                break;
+            }
+        }
+
+        workers.Stop();
+        await Task.WhenAll(_running.Select(turn => turn.Done));
+    }
+
+    private async Task Run(Turn turn)
+    {
+        try
+        {
+            // The lease is part of the key, so the activation is always new and always here.
+            await grains.GetGrain<IChainGrain>($"{turn.ModelId}/{turn.Chain}/{turn.LeaseNumber}").Run(turn, silo.SiloAddress);
+        }
+        catch (Exception error)
+        {
+            logger.Retrying($"Chain {turn.Chain + 1} of model {turn.ModelId}", error.Message);
+            await Task.Delay(Pause);
+        }
+    }
+}

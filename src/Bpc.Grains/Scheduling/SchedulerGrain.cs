@@ -1,0 +1,125 @@
+using Bpc.Grains.Models;
+using Bpc.Storage;
+using Microsoft.Extensions.Logging;
+using Orleans.Concurrency;
+
+namespace Bpc.Grains.Scheduling;
+
+/// <summary>Keeps nothing that matters: the queue is in the store, so a new activation carries on at once.</summary>
+[Reentrant]
+[GrainType("scheduler")]
+internal sealed class SchedulerGrain(Store store, IClusterMembershipService membership, ILogger<SchedulerGrain> logger)
+    : Grain, ISchedulerGrain
+{
+    private static readonly TimeSpan Tick = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan UnusedDatasetAge = TimeSpan.FromDays(1);
+    private static readonly ClaimOrder[] Rotation = Enum.GetValues<ClaimOrder>();
+
+    private readonly ChangeSignal _queued = new();
+    private readonly Dictionary<SiloAddress, SiloOffer> _offers = [];
+    private uint _claims;
+    private long _ticks;
+
+    public override Task OnActivateAsync(CancellationToken cancellationToken)
+    {
+        this.RegisterGrainTimer(LookAfterUnfinished, new GrainTimerCreationOptions(TimeSpan.Zero, Tick) { Interleave = true });
+        return Task.CompletedTask;
+    }
+
+    public async Task<Turn?> Take(SiloOffer offer)
+    {
+        _offers[offer.Silo] = offer;
+        if (IsDead(offer.Silo))
+        {
+            await Task.Delay(Tick);
+            return null;
+        }
+
+        // A reply that was lost, or a commit that failed, leaves a lease that its silo knows nothing of.
+        foreach (Lease lease in await store.Chains.Leases(offer.Silo.ToParsableString()))
+        {
+            if (!offer.Running.Contains(Turn.Of(lease)))
+            {
+                await store.Chains.Release(lease, crashed: false);
+            }
+        }
+
+        Task change = _queued.Next;
+        if (await Claim(offer) is { } turn)
+        {
+            return turn;
+        }
+
+        await ChangeSignal.Within(change, Tick);
+        return change.IsCompleted ? await Claim(offer) : null;
+    }
+
+    public Task Wake()
+    {
+        _queued.Raise();
+        return Task.CompletedTask;
+    }
+
+    public Task<long> LargestMemory() =>
+        Task.FromResult(_offers.Values.Where(offer => !IsDead(offer.Silo)).Select(offer => offer.Memory).DefaultIfEmpty().Max());
+
+    /// <summary>A third of the turns go to the newest model and a third to the oldest, so no queue can bury a fit.</summary>
+    private async Task<Turn?> Claim(SiloOffer offer)
+    {
+        Lease? lease = await store.Chains.Claim(offer.Silo.ToParsableString(), offer.Memory, Rotation[_claims % Rotation.Length]);
+        _claims += lease is null ? 0u : 1u;
+        return lease is null ? null : Turn.Of(lease);
+    }
+
+    private async Task LookAfterUnfinished()
+    {
+        try
+        {
+            await RecoverLeases();
+            foreach (string name in await store.Models.AwaitingDecision(1000))
+            {
+                await GrainFactory.GetGrain<IModelGrain>(name).Advance();
+            }
+
+            if (_ticks++ % 3600 == 0)
+            {
+                await store.Datasets.RemoveUnused(UnusedDatasetAge);
+            }
+        }
+        catch (Exception error) when (error is StoreException or OrleansException or TimeoutException)
+        {
+            logger.Retrying("Looking for unfinished work", error.Message);
+        }
+    }
+
+    private async Task RecoverLeases()
+    {
+        foreach (IGrouping<string, Lease> held in (await store.Chains.Leases()).GroupBy(lease => lease.Silo))
+        {
+            SiloAddress silo = SiloAddress.FromParsableString(held.Key);
+            if (membership.CurrentSnapshot.GetSiloStatus(silo) == SiloStatus.None)
+            {
+                // It has either just joined or been forgotten.
+                await membership.Refresh();
+            }
+
+            if (membership.CurrentSnapshot.GetSiloStatus(silo) is SiloStatus.Dead or SiloStatus.None)
+            {
+                foreach (Lease lease in held)
+                {
+                    await store.Chains.Release(lease, crashed: true);
+                    logger.Recovered(lease.Chain + 1, lease.ModelId, lease.Silo);
+                }
+
+                _queued.Raise();
+            }
+        }
+
+        foreach (SiloAddress gone in _offers.Keys.Where(IsDead).ToArray())
+        {
+            _offers.Remove(gone);
+        }
+    }
+
+    private bool IsDead(SiloAddress silo) => membership.CurrentSnapshot.GetSiloStatus(silo) == SiloStatus.Dead;
+}

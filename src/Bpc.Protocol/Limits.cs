@@ -1,0 +1,19 @@
+namespace Bpc.V1;
+
+/// <summary>What a server accepts, whichever client calls. The core library has its own bounds on a model's size.</summary>
+public static class Limits
+{
+    public const int MessageBytes = 64 << 20;
+    public const int NameLength = 200;
+    public const int Rows = 10_000_000;
+    public const int Columns = 10_000;
+    public const int Cells = 100_000_000;
+    public const int ResponseCells = 8_000_000;
+    public const int Coefficients = 400_000;
+
+    /// <summary>Chains × draws, which must fit in memory for one quantity at a time.</summary>
+    public const int PooledDraws = 16_000_000;
+
+    public const long StoredDrawBytes = 64L << 30;
+    public const int RunningModels = 20_000;
+}

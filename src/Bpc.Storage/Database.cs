@@ -1,0 +1,55 @@
+using System.Data.Common;
+
+namespace Bpc.Storage;
+
+/// <summary>The little in which databases differ. All other SQL is shared.</summary>
+public abstract class Database : IAsyncDisposable
+{
+    private protected Database()
+    {
+    }
+
+    /// <summary>What to call the store in messages.</summary>
+    public abstract string Description { get; }
+
+    internal abstract string BytesType { get; }
+
+    /// <summary>Makes silos that start together migrate one at a time.</summary>
+    internal virtual string LockSchema => "SELECT 1";
+
+    /// <summary>Ends a query on chains c so that concurrent claims pass each other.</summary>
+    internal virtual string SkipClaimedChains => "";
+
+    public abstract ValueTask DisposeAsync();
+
+    /// <summary>Runs single statements, each atomic by itself.</summary>
+    internal async Task<T> Run<T>(Func<Sql, Task<T>> work)
+    {
+        try
+        {
+            await using DbConnection connection = await Connect();
+            return await work(new Sql(connection, null));
+        }
+        catch (DbException error)
+        {
+            throw Explain(error);
+        }
+    }
+
+    /// <summary>Commits if the work returns true, and otherwise leaves no trace.</summary>
+    internal Task<bool> Transact(Func<Sql, Task<bool>> work) => Run(async sql =>
+    {
+        await using DbTransaction transaction = await sql.Connection.BeginTransactionAsync();
+        if (!await work(new Sql(sql.Connection, transaction)))
+        {
+            return false;
+        }
+
+        await transaction.CommitAsync();
+        return true;
+    });
+
+    private protected abstract Task<DbConnection> Connect();
+
+    private protected abstract StoreException Explain(DbException error);
+}

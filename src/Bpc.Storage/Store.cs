@@ -1,0 +1,19 @@
+namespace Bpc.Storage;
+
+/// <summary>The one place that knows what exists and what is unfinished.</summary>
+public sealed class Store(Database database, TimeProvider time)
+{
+    public DatasetStore Datasets { get; } = new(database, time);
+
+    public ModelStore Models { get; } = new(database, time);
+
+    public ChainStore Chains { get; } = new(database, time);
+
+    /// <summary>Creates or migrates the schema. Safe when several processes do it at once.</summary>
+    public Task Open() => Schema.Migrate(database);
+}
+
+internal static class StoreTime
+{
+    public static long Milliseconds(this TimeProvider time) => time.GetUtcNow().ToUnixTimeMilliseconds();
+}
