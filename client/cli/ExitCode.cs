@@ -14,7 +14,8 @@ internal static class ExitCode
     {
         (int code, string message) = error switch
         {
-            InputException => (BadInput, error.Message),
+            InputException or Silo.SettingsException => (BadInput, error.Message),
+            BpcException { Code: StatusCode.AlreadyExists } => (BadInput, $"{error.Message[..error.Message.LastIndexOf(';')]}; choose another with --name, or pass --replace"),
             BpcException refusal => (Of(refusal.Code), refusal.Description),
             IOException or UnauthorizedAccessException => (Failed, error.Message),
             _ when RequestException.From(error) is { } known => (Of(known.Code), known.Message),

@@ -11,13 +11,27 @@ var root = new RootCommand("Bayesian polynomial chaos: a surrogate with honest e
     new SobolCommand(),
     new DistributionCommand(),
     new VarianceCommand(),
+    new CompareCommand(),
+    new SuggestCommand(),
+    new DesignCommand(),
     new ExportCommand(),
+    new ImportCommand(),
     new ListCommand(),
     new WaitCommand(),
     new CancelCommand(),
     new ResumeCommand(),
     new DeleteCommand(),
+    new Command("study", "Sweep datasets, priors, bases and splits.")
+    {
+        new StudyRunCommand(),
+        new StudyStatusCommand(),
+        new StudyResultsCommand(),
+        new StudyCancelCommand(),
+        new StudyResumeCommand(),
+        new StudyDeleteCommand(),
+    },
     new ServeCommand(),
+    new Command("cluster", "Look at a cluster.") { new ClusterStatusCommand() },
 };
 ExampleHelp.Install(root);
 
@@ -25,7 +39,9 @@ ExampleHelp.Install(root);
 ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
 if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
 {
-    Terminal.Error($"{parsed.Errors[^1].Message} See '{BpcCommand.PathOf(parsed.CommandResult.Command)} --help'.");
+    // A misspelt word also makes something seem missing, and is the better clue.
+    string problem = parsed.Errors.OrderBy(error => !error.Message.StartsWith("Unrecognized", StringComparison.Ordinal)).First().Message;
+    Terminal.Error($"{problem} See '{BpcCommand.PathOf(parsed.CommandResult.Command)} --help'.");
     return ExitCode.BadInput;
 }
 

@@ -11,8 +11,7 @@ public sealed partial class BpcClient
         string name, NumericTable points, bool noise = false, CancellationToken cancellation = default)
     {
         List<PredictResponse> parts = await Predict(new PredictRequest { Name = name, Noise = noise }, points, cancellation).ToListAsync(cancellation);
-        double[] values = [.. parts.SelectMany(part => NumericTable.FromMessage(part.Predictions).Values)];
-        return (new NumericTable(parts[0].Predictions.Columns, values), [.. parts.SelectMany(part => part.Warnings).Distinct()]);
+        return (NumericTable.Join([.. parts.Select(part => NumericTable.FromMessage(part.Predictions))]), [.. parts.SelectMany(part => part.Warnings).Distinct()]);
     }
 
     /// <summary>Sends the points in parts with the request's other settings, and yields the answers in order.</summary>
@@ -51,6 +50,15 @@ public sealed partial class BpcClient
 
     public Task<GetOutputDistributionResponse> GetOutputDistribution(GetOutputDistributionRequest request, CancellationToken cancellation = default) =>
         Queries(api => api.GetOutputDistributionAsync(request, cancellationToken: cancellation), cancellation);
+
+    public Task<SuggestRunsResponse> SuggestRuns(SuggestRunsRequest request, CancellationToken cancellation = default) =>
+        Queries(api => api.SuggestRunsAsync(request, cancellationToken: cancellation), cancellation);
+
+    public Task<DesignRunsResponse> DesignRuns(DesignRunsRequest request, CancellationToken cancellation = default) =>
+        Queries(api => api.DesignRunsAsync(request, cancellationToken: cancellation), cancellation);
+
+    public Task<CompareModelsResponse> CompareModels(IEnumerable<string> names, CancellationToken cancellation = default) =>
+        Queries(api => api.CompareModelsAsync(new() { Names = { names } }, cancellationToken: cancellation), cancellation);
 
     /// <summary>The first message names the columns. No draw comes twice, even after a lost connection.</summary>
     public async IAsyncEnumerable<ReadDrawsResponse> ReadDraws(

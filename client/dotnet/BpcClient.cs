@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Security.Cryptography.X509Certificates;
+using Google.Protobuf;
 using Grpc.Core;
 
 namespace Bpc.Client;
@@ -89,6 +90,53 @@ public sealed partial class BpcClient(Connector connector) : IDisposable
         await Watch(name, cancellation).FirstAsync(cancellation);
         await Models(api => api.DeleteModelAsync(new() { Name = name, AllowMissing = true }, cancellationToken: cancellation), cancellation);
     }
+
+    /// <summary>Writes a model file. Only a stream that can seek lets it start again after a lost connection.</summary>
+    public Task Export(string name, Stream file, CancellationToken cancellation = default)
+    {
+        long written = 0;
+        return _connection.Call(
+            async invoker =>
+            {
+                if (written > 0)
+                {
+                    file.SetLength(file.CanSeek ? file.Position -= written : throw new IOException("the connection was lost during the export; try again"));
+                    written = 0;
+                }
+
+                var api = new ModelService.ModelServiceClient(invoker);
+                await foreach (ExportModelResponse part in Read(api.ExportModel(new() { Name = name }, cancellationToken: cancellation), cancellation))
+                {
+                    await file.WriteAsync(part.Content.Memory, cancellation);
+                    written += part.Content.Length;
+                }
+
+                return written;
+            },
+            cancellation);
+    }
+
+    /// <summary>Stores a model file, which is read from the start of a stream that can seek.</summary>
+    public Task<ModelStatus> Import(Stream file, string? name = null, bool replace = false, CancellationToken cancellation = default) => _connection.Call(
+        async invoker =>
+        {
+            using AsyncClientStreamingCall<ImportModelRequest, ImportModelResponse> call =
+                new ModelService.ModelServiceClient(invoker).ImportModel(cancellationToken: cancellation);
+            await call.RequestStream.WriteAsync(new ImportModelRequest { Name = name ?? "", Replace = replace }, cancellation);
+            byte[] buffer = new byte[1 << 20];
+            file.Position = 0;
+            for (int count; (count = await file.ReadAsync(buffer, cancellation)) > 0;)
+            {
+                await call.RequestStream.WriteAsync(new ImportModelRequest { Content = ByteString.CopyFrom(buffer, 0, count) }, cancellation);
+            }
+
+            await call.RequestStream.CompleteAsync();
+            return (await call).Status;
+        },
+        cancellation);
+
+    public Task<GetClusterStatusResponse> GetClusterStatus(CancellationToken cancellation = default) => _connection.Call(
+        invoker => new ClusterService.ClusterServiceClient(invoker).GetClusterStatusAsync(new(), cancellationToken: cancellation).ResponseAsync, cancellation);
 
     public void Dispose() => _connection.Dispose();
 

@@ -23,6 +23,8 @@ public static class ApiHosting
         routes.MapGrpcService<DatasetApi>();
         routes.MapGrpcService<ModelApi>();
         routes.MapGrpcService<QueryApi>();
+        routes.MapGrpcService<StudyApi>();
+        routes.MapGrpcService<ClusterApi>();
         routes.MapGrpcReflectionService();
         routes.MapGrpcHealthChecksService();
     }

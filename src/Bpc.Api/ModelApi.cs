@@ -1,5 +1,6 @@
 using Bpc.Grains;
 using Bpc.Grains.Models;
+using Google.Protobuf;
 using Grpc.Core;
 using Microsoft.Extensions.Hosting;
 
@@ -7,28 +8,21 @@ namespace Bpc.Api;
 
 internal sealed class ModelApi(IGrainFactory grains, IHostApplicationLifetime lifetime) : ModelService.ModelServiceBase
 {
+    private const int MessageBytes = 1 << 20;
+
     public override async Task<CreateModelResponse> CreateModel(CreateModelRequest request, ServerCallContext context)
     {
         RequestCheck.RefuseUnknownFields(request.Spec, "spec");
-        return new() { Status = (await Model(request.Name).Create(request)).Open() };
+        return new() { Status = (await Model(request.Name).Watched(model => model.Create(request))).Open() };
     }
 
-    public override async Task WatchModel(WatchModelRequest request, IServerStreamWriter<WatchModelResponse> responseStream, ServerCallContext context)
-    {
-        for (ModelStatus? last = null; last is null or { State: ModelState.Running };)
-        {
-            // A stopping server sends its watchers elsewhere instead of waiting for their models.
-            context.CancellationToken.ThrowIfCancellationRequested();
-            lifetime.ApplicationStopping.ThrowIfCancellationRequested();
-            ModelStatus status = (await Model(request.Name).Status(awaitChange: last is not null)).Open();
-            if (!status.Equals(last))
-            {
-                await responseStream.WriteAsync(new() { Status = status }, context.CancellationToken);
-            }
-
-            last = status;
-        }
-    }
+    public override Task WatchModel(WatchModelRequest request, IServerStreamWriter<WatchModelResponse> responseStream, ServerCallContext context) =>
+        Watch.Send(
+            async isRepeat => new WatchModelResponse { Status = (await Model(request.Name).Status(isRepeat)).Open() },
+            response => response.Status.State,
+            responseStream,
+            context,
+            lifetime);
 
     public override async Task<GetModelResponse> GetModel(GetModelRequest request, ServerCallContext context) =>
         new() { Model = (await Model(request.Name).Result(request.OmitCoefficients)).Open() };
@@ -44,8 +38,47 @@ internal sealed class ModelApi(IGrainFactory grains, IHostApplicationLifetime li
 
     public override async Task<DeleteModelResponse> DeleteModel(DeleteModelRequest request, ServerCallContext context)
     {
-        await Model(request.Name).Delete(request.AllowMissing);
+        await Model(request.Name).Watched(model => model.Delete(request.AllowMissing));
         return new();
+    }
+
+    public override async Task ExportModel(ExportModelRequest request, IServerStreamWriter<ExportModelResponse> responseStream, ServerCallContext context)
+    {
+        await foreach (byte[] bytes in Model(request.Name).Export(context.CancellationToken).WithBatchSize(1))
+        {
+            for (int sent = 0; sent < bytes.Length; sent += MessageBytes)
+            {
+                await responseStream.WriteAsync(
+                    new() { Content = ByteString.CopyFrom(bytes, sent, Math.Min(MessageBytes, bytes.Length - sent)) }, context.CancellationToken);
+            }
+        }
+    }
+
+    public override async Task<ImportModelResponse> ImportModel(IAsyncStreamReader<ImportModelRequest> requestStream, ServerCallContext context)
+    {
+        ImportModelRequest? first = null;
+        FileStream content = await ModelFile.Spool(async spool =>
+        {
+            await foreach (ImportModelRequest request in requestStream.ReadAllAsync(context.CancellationToken))
+            {
+                first ??= request;
+                await spool.WriteAsync(spool.Position <= Limits.StoredDrawBytes ? request.Content.Memory : throw Refusal.Invalid("content", "it is larger than any model can be"));
+            }
+        });
+        ModelFile Open()
+        {
+            try
+            {
+                return ModelFile.Open(content, "the file");
+            }
+            catch (InvalidDataException error)
+            {
+                throw Refusal.Invalid("content", error.Message);
+            }
+        }
+
+        using ModelFile file = await Task.Factory.StartNew(Open, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        return new() { Status = await ModelImport.Store(file, Model(first!.Name.Length > 0 ? first.Name : file.Header.Name), first.Replace, grains) };
     }
 
     private IModelGrain Model(string name) => grains.GetGrain<IModelGrain>(Names.Check(name, "name"));

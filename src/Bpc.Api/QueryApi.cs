@@ -1,5 +1,6 @@
 using Bpc.Grains;
 using Bpc.Grains.Models;
+using Bpc.Models.Queries;
 using Google.Protobuf;
 using Google.Protobuf.WellKnownTypes;
 using Grpc.Core;
@@ -26,6 +27,31 @@ internal sealed class QueryApi(IGrainFactory grains) : QueryService.QueryService
     public override Task<GetOutputDistributionResponse> GetOutputDistribution(GetOutputDistributionRequest request, ServerCallContext context) =>
         Ask<GetOutputDistributionResponse>(request.Name, request);
 
+    public override Task<SuggestRunsResponse> SuggestRuns(SuggestRunsRequest request, ServerCallContext context) =>
+        Ask<SuggestRunsResponse>(request.Name, request);
+
+    public override Task<DesignRunsResponse> DesignRuns(DesignRunsRequest request, ServerCallContext context) =>
+        Task.Factory.StartNew(() => RunQueries.Design(request), context.CancellationToken, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    public override async Task<CompareModelsResponse> CompareModels(CompareModelsRequest request, ServerCallContext context)
+    {
+        if (request.Names.Distinct().Count() is < 2 or > ModelComparison.ModelLimit)
+        {
+            throw Refusal.Invalid("names", $"name from 2 to {ModelComparison.ModelLimit} different models");
+        }
+
+        List<ModelResult> models = [];
+        foreach (string name in request.Names.Distinct())
+        {
+            ModelResult model = (await Model(name).Result(omitCoefficients: false)).Open();
+            models.Add(model.State == ModelState.Finished
+                ? model
+                : throw new RequestException(StatusCode.FailedPrecondition, $"model '{name}' has not finished; wait for it or resume it"));
+        }
+
+        return ModelComparison.Of(models);
+    }
+
     public override async Task ReadDraws(ReadDrawsRequest request, IServerStreamWriter<ReadDrawsResponse> responseStream, ServerCallContext context)
     {
         await foreach (Wire<ReadDrawsResponse> message in Model(request.Name).ReadDraws(request.Derived, context.CancellationToken).WithBatchSize(1))
@@ -35,7 +61,7 @@ internal sealed class QueryApi(IGrainFactory grains) : QueryService.QueryService
     }
 
     private async Task<T> Ask<T>(string name, IMessage request)
-        where T : IMessage, new() => Any.Parser.ParseFrom(await Model(name).Query(Any.Pack(request).ToByteArray())).Unpack<T>();
+        where T : IMessage, new() => Any.Parser.ParseFrom(await Model(name).Watched(model => model.Query(Any.Pack(request).ToByteArray()))).Unpack<T>();
 
     private IModelGrain Model(string name) => grains.GetGrain<IModelGrain>(Names.Check(name, "name"));
 }

@@ -68,8 +68,7 @@ internal sealed partial class RequestInterceptor(IHostApplicationLifetime lifeti
 
     private RequestException Unexpected(Exception error, string method)
     {
-        if (error is OrleansException or TimeoutException or OperationCanceledException or EnumerationAbortedException
-            || lifetime.ApplicationStopping.IsCancellationRequested)
+        if (RequestException.IsTransient(error) || lifetime.ApplicationStopping.IsCancellationRequested)
         {
             return new RequestException(StatusCode.Unavailable, "a silo is starting, stopping or out of reach; try again");
         }

@@ -12,6 +12,7 @@ public sealed class Model
     public const int OutputLimit = 100;
 
     private readonly Lazy<SamplingProblem[]> _problems;
+    private readonly bool[] _isFixed;
 
     /// <param name="basis">Shared by all outputs.</param>
     /// <param name="outputs">Each output's rows and noise.</param>
@@ -32,6 +33,7 @@ public sealed class Model
             RequireDefined(output);
         }
 
+        _isFixed = [.. outputs.Select((output, o) => prior is HierarchicalPrior && output.IsConstant && conditions?.Any(c => c.Output == o) != true)];
         prior.Validate(this);
         Conditions = new ConditionSet(basis, outputs.Count, conditions ?? [], conditionCovariance);
         Layout = new DrawLayout(this);
@@ -52,8 +54,8 @@ public sealed class Model
     /// <summary>The quantities in one draw.</summary>
     public DrawLayout Layout { get; }
 
-    /// <summary>The posterior has a closed form, so no chain runs: a Gaussian prior and known noise.</summary>
-    public bool IsExact => Prior is GaussianPrior && Outputs.All(output => !output.Noise.IsInferred);
+    /// <summary>The posterior has a closed form, so no chain runs: a Gaussian prior and known Gaussian noise.</summary>
+    public bool IsExact => Prior is GaussianPrior && Outputs.All(output => output.Noise is { IsInferred: false, StudentDf: null });
 
     /// <summary>Roughly the bytes that one chain, or the closed form, works in.</summary>
     public long WorkingMemory => SamplingProblem.Memory(this);
@@ -77,7 +79,7 @@ public sealed class Model
         {
             Parallel.For(0, chains.Length, number => draws.Append(number, chains[number].Advance(target, cancellation)));
             cancellation.ThrowIfCancellationRequested();
-            Posterior posterior = Pool(draws, settings.Seed);
+            Posterior posterior = Pool(draws, settings.Seed, chains.Select(chain => chain.Tally()));
             if (settings.NextTarget(target) is not { } next || posterior.Summary.Convergence!.HasConverged)
             {
                 return posterior;
@@ -88,7 +90,13 @@ public sealed class Model
     }
 
     /// <summary>The posterior that draws from this model's chains stand for.</summary>
-    public Posterior Pool(IDrawSource draws, ulong seed) => new SampledPosterior(this, draws, seed);
+    /// <param name="draws">The chains' draws.</param>
+    /// <param name="seed">The chains' seed.</param>
+    /// <param name="tallies">Each chain's <see cref="Chain.Tally"/>, read only for the summary's validation.</param>
+    public Posterior Pool(IDrawSource draws, ulong seed, IEnumerable<double[]> tallies) => new SampledPosterior(this, draws, seed, tallies);
+
+    /// <summary>An output that never varies has no scale to infer: it is its constant, and is not sampled.</summary>
+    internal bool IsFixed(int output) => _isFixed[output];
 
     private void RequireDefined(Observations output)
     {

@@ -1,7 +1,7 @@
 namespace Bpc.Core;
 
 /// <summary>The scatter of an output's rows about its polynomial.</summary>
-public sealed class Noise
+public sealed record Noise
 {
     /// <summary>No noise sd is taken below this share of the output's sd, so that noise-free data can be factorised.</summary>
     public const double RelativeFloor = 1e-6;
@@ -17,6 +17,12 @@ public sealed class Noise
 
     /// <summary>The known sd; for one sd per row, their root mean square.</summary>
     public double? Sd { get; private init; }
+
+    /// <summary>Makes the noise Student-t with these degrees of freedom, and σ its scale. Null is Gaussian.</summary>
+    public double? StudentDf { get; init => field = value is { } df ? Require.Between(df, 2.1, 1000, "df") : null; }
+
+    /// <summary>The noise variance over σ².</summary>
+    internal double VarianceFactor => StudentDf is { } df ? df / (df - 2) : 1;
 
     internal double? PriorScale { get; private init; }
 

@@ -51,6 +51,13 @@ public sealed class Observations
     /// <summary>The known noise sd as the likelihood uses it.</summary>
     internal double KnownNoiseSd => Math.Max(Noise.Sd ?? 0, NoiseFloor);
 
+    /// <summary>Some of the rows, by position.</summary>
+    public Observations Select(IReadOnlyList<int> rows) => new(
+        Name,
+        Matrix.FromRows([.. rows.Select(Points.Transposed.CopyColumn)]),
+        [.. rows.Select(row => Values[row])],
+        Noise.RowSds is { } sds ? Noise.PerRow(rows.Select(row => sds[row])) with { StudentDf = Noise.StudentDf } : Noise);
+
     /// <summary>One row's noise sd over the output's.</summary>
     internal double RelativeNoise(int row) => Noise.RowSds is { } sds ? Math.Max(sds[row], NoiseFloor) / KnownNoiseSd : 1;
 }

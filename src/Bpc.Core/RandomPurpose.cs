@@ -8,4 +8,6 @@ internal enum RandomPurpose
     ConditionValues = 2,
     PredictiveNoise = 3,
     InputSample = 4,
+    Candidates = 5,
+    Design = 6,
 }

@@ -1,5 +1,6 @@
 using Bpc.Grains.Models;
 using Bpc.Grains.Scheduling;
+using Bpc.Grains.Studies;
 using Bpc.Storage;
 using Microsoft.Extensions.DependencyInjection;
 using Orleans.Serialization;
@@ -24,5 +25,7 @@ public static class GrainHosting
         .AddSingleton<PosteriorCache>()
         .AddSingleton<ModelPlanner>()
         .AddSingleton<ModelConcluder>()
+        .AddSingleton<ModelTransfer>()
+        .AddSingleton<CellRunner>()
         .AddHostedService<Dispatcher>();
 }

@@ -8,11 +8,11 @@ namespace Bpc.Numerics;
 /// </summary>
 public static class Householder
 {
-    /// <summary>Rotates A to lower trapezoidal form, leaving A Aᵀ unchanged.</summary>
+    /// <summary>Rotates A until its first <paramref name="rows"/> rows are lower trapezoidal, leaving A Aᵀ unchanged.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Triangularize(Matrix a)
+    public static void Triangularize(Matrix a, int rows)
     {
-        for (int k = 0; k < Math.Min(a.Rows, a.Columns - 1); k++)
+        for (int k = 0; k < Math.Min(rows, a.Columns - 1); k++)
         {
             Reflect(a, k, a.SliceColumns(k + 1, a.Columns - k - 1));
         }

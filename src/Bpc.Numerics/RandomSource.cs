@@ -65,6 +65,20 @@ public sealed class RandomSource
         }
     }
 
+    /// <summary>Gamma with scale 1 and a shape of at least 1 (Marsaglia and Tsang 2000).</summary>
+    public double NextGamma(double shape)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(shape, 1);
+        for (double d = shape - (1.0 / 3); ;)
+        {
+            double z = NextNormal(), root = 1 + (z / Math.Sqrt(9 * d)), v = root * root * root;
+            if (v > 0 && Math.Log(NextUniform()) < (z * z / 2) + (d * (1 - v + Math.Log(v))))
+            {
+                return d * v;
+            }
+        }
+    }
+
     public void Shuffle<T>(Span<T> items)
     {
         for (int i = items.Length - 1; i > 0; i--)

@@ -16,4 +16,5 @@ public static class Limits
 
     public const long StoredDrawBytes = 64L << 30;
     public const int RunningModels = 20_000;
+    public const int StudyCells = 1_000_000;
 }

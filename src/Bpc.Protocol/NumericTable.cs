@@ -38,6 +38,18 @@ public sealed class NumericTable
         return new NumericTable([.. table.Columns], values);
     }
 
+    /// <summary>The rows of tables that have the same columns, one table after another.</summary>
+    public static NumericTable Join(IReadOnlyList<NumericTable> parts)
+    {
+        double[] values = new double[parts.Sum(part => part.Values.Length)];
+        for (int i = 0, filled = 0; i < parts.Count; filled += parts[i++].Values.Length)
+        {
+            parts[i].Values.CopyTo(values, filled);
+        }
+
+        return new NumericTable(parts[0].Columns, values);
+    }
+
     public Table ToMessage() => ToMessage(0, Rows);
 
     /// <summary>At least one message, each with whole rows and no more than <paramref name="mostRows"/> of them.</summary>

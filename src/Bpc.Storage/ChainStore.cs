@@ -17,7 +17,7 @@ public sealed class ChainStore(Database database, TimeProvider time)
     {
         var first = new Sql.Code(order switch
         {
-            ClaimOrder.NewestModel => "m.created DESC",
+            ClaimOrder.NewestModel => "m.study IS NOT NULL, m.created DESC",
             ClaimOrder.OldestModel => "m.created",
             _ => "c.queued",
         });
@@ -68,7 +68,7 @@ public sealed class ChainStore(Database database, TimeProvider time)
         int held = await sql.Execute(
             $"""
             UPDATE chains SET phase = {end.Phase}, silo = NULL, crashes = 0, queued = {time.Milliseconds()}, sweeps = {end.Sweeps},
-            cpu_seconds = cpu_seconds + {end.CpuSeconds}, error = {end.Error}, checkpoint = {end.Checkpoint}
+            cpu_seconds = cpu_seconds + {end.CpuSeconds}, error = {end.Error}, checkpoint = {end.Checkpoint}, tally = {end.Tally}
             WHERE model = {lease.ModelId} AND chain = {lease.Chain} AND lease = {lease.Number} AND phase = {ChainPhase.Leased}
             """);
         if (held == 1 && end.Draws.Length > 0)
@@ -86,6 +86,18 @@ public sealed class ChainStore(Database database, TimeProvider time)
         UPDATE chains SET phase = {ChainPhase.Failed}, silo = NULL, error = {error}
         WHERE model = {lease.ModelId} AND chain = {lease.Chain} AND lease = {lease.Number} AND phase = {ChainPhase.Leased}
         """));
+
+    /// <summary>A chain's running sums for validation.</summary>
+    public Task<byte[]?> ReadTally(string modelId, int chain) =>
+        database.Run(sql => sql.First($"SELECT tally FROM chains WHERE model = {modelId} AND chain = {chain}", row => row.Bytes(0)));
+
+    public Task<long> CountQueued() => database.Run(sql => sql.First(
+        $"SELECT COUNT(*) FROM chains c JOIN models m ON m.id = c.model WHERE c.phase = {ChainPhase.Queued} AND m.state = {ModelState.Running}",
+        row => row.GetInt64(0)));
+
+    /// <summary>Stores draws that were made elsewhere.</summary>
+    public Task AddBlock(string modelId, int chain, int firstDraw, byte[] draws) => database.Run(sql => sql.Execute(
+        $"INSERT INTO draws (model, chain, first_draw, content) VALUES ({modelId}, {chain}, {firstDraw}, {draws}) ON CONFLICT DO NOTHING"));
 
     /// <summary>The block that starts at the given draw, or null.</summary>
     public Task<byte[]?> ReadBlock(string modelId, int chain, int firstDraw) => database.Run(sql => sql.First(

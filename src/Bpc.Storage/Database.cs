@@ -17,6 +17,9 @@ public abstract class Database : IAsyncDisposable
     /// <summary>Makes silos that start together migrate one at a time.</summary>
     internal virtual string LockSchema => "SELECT 1";
 
+    /// <summary>Starts every transaction, if not null.</summary>
+    internal virtual string? TransactionSetup => null;
+
     /// <summary>Ends a query on chains c so that concurrent claims pass each other.</summary>
     internal virtual string SkipClaimedChains => "";
 
@@ -40,7 +43,13 @@ public abstract class Database : IAsyncDisposable
     internal Task<bool> Transact(Func<Sql, Task<bool>> work) => Run(async sql =>
     {
         await using DbTransaction transaction = await sql.Connection.BeginTransactionAsync();
-        if (!await work(new Sql(sql.Connection, transaction)))
+        sql = sql with { Transaction = transaction };
+        if (TransactionSetup is not null)
+        {
+            await sql.Execute($"{new Sql.Code(TransactionSetup)}");
+        }
+
+        if (!await work(sql))
         {
             return false;
         }

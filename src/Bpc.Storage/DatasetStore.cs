@@ -28,5 +28,6 @@ public sealed class DatasetStore(Database database, TimeProvider time)
         $"""
         DELETE FROM datasets WHERE uploaded < {time.Milliseconds() - (long)age.TotalMilliseconds}
         AND NOT EXISTS (SELECT 1 FROM model_datasets u WHERE u.dataset = datasets.id)
+        AND NOT EXISTS (SELECT 1 FROM study_datasets u WHERE u.dataset = datasets.id)
         """));
 }

@@ -11,8 +11,12 @@ public sealed class ModelStore(Database database, TimeProvider time)
 
     public Task<ModelRow?> Find(string name) => database.Run(sql => sql.First($"SELECT {Columns} FROM models WHERE name = {name}", Read));
 
+    /// <summary>Leaves out the models of studies, and imports under way.</summary>
     public Task<List<ModelRow>> List(string after, int count) =>
-        database.Run(sql => sql.Query($"SELECT {Columns} FROM models WHERE name > {after} ORDER BY name LIMIT {count}", Read));
+        database.Run(sql => sql.Query($"SELECT {Columns} FROM models WHERE name > {after} AND study IS NULL AND state <> {ModelState.Unspecified} ORDER BY name LIMIT {count}", Read));
+
+    public Task<List<string>> OldestRunning(int count) => database.Run(sql =>
+        sql.Query($"SELECT name FROM models WHERE state = {ModelState.Running} ORDER BY created LIMIT {count}", row => row.GetString(0)));
 
     public Task<long> CountRunning() =>
         database.Run(sql => sql.First($"SELECT COUNT(*) FROM models WHERE state = {ModelState.Running}", row => row.GetInt64(0)));
@@ -26,39 +30,45 @@ public sealed class ModelStore(Database database, TimeProvider time)
         """,
         row => row.GetString(0)));
 
-    public Task<ModelDefinition?> Definition(string id) => database.Run(sql =>
-        sql.First($"SELECT definition FROM models WHERE id = {id}", row => ModelDefinition.Parser.ParseFrom(row.Bytes(0))));
+    public Task<byte[]?> Definition(string id) => database.Run(sql => sql.First($"SELECT definition FROM models WHERE id = {id}", row => row.Bytes(0)));
 
     public Task<ModelResult?> Result(string id) => database.Run(sql => sql.First(
         $"SELECT result FROM models WHERE id = {id} AND result IS NOT NULL", row => ModelResult.Parser.ParseFrom(row.Bytes(0))));
 
     /// <summary>Adds a model and queues its chains, removing the one it replaces. False if the name is taken.</summary>
-    public Task<bool> Add(ModelRow model, ModelDefinition definition, int chains, long memory, ModelRow? replaced) => database.Transact(async sql =>
+    public Task<bool> Add(ModelRow model, ModelPlan plan, ModelRow? replaced = null) => database.Transact(async sql =>
     {
         await sql.Execute($"DELETE FROM models WHERE id = {replaced?.Id}");
         int added = await sql.Execute(
             $"""
-            INSERT INTO models ({Columns}, memory, definition) VALUES ({model.Id}, {model.Name}, {model.Version}, {model.State},
-            {model.Target}, {model.Created}, {model.Headline.ToByteArray()}, {memory}, {definition.ToByteArray()}) ON CONFLICT DO NOTHING
+            INSERT INTO models ({Columns}, memory, study, definition) VALUES ({model.Id}, {model.Name}, {model.Version}, {model.State},
+            {model.Target}, {model.Created}, {model.Headline.ToByteArray()}, {plan.Memory}, {plan.Study}, {plan.Definition})
+            ON CONFLICT DO NOTHING
             """);
-        if (added == 0)
-        {
-            return false;
-        }
-
-        foreach (string dataset in SpecData.Of(definition.Resolved).Select(field => field.Data).Distinct())
+        foreach (string dataset in plan.Datasets.Distinct().Where(_ => added == 1))
         {
             await sql.Execute($"INSERT INTO model_datasets (model, dataset) VALUES ({model.Id}, {dataset})");
         }
 
-        for (int chain = 0; chain < chains; chain++)
-        {
-            await sql.Execute(
-                $"INSERT INTO chains (model, chain, phase, queued) VALUES ({model.Id}, {chain}, {ChainPhase.Queued}, {time.Milliseconds()})");
-        }
-
-        return true;
+        return added == 1 && await QueueChains(sql, model, plan.Chains);
     });
+
+    /// <summary>Puts the definition with the chosen basis in place, and queues the chains.</summary>
+    public Task<bool> Plan(ModelRow model, ModelPlan plan) => database.Transact(async sql =>
+        await Change(sql, model, null)
+        && await sql.Execute($"UPDATE models SET definition = {plan.Definition}, memory = {plan.Memory} WHERE id = {model.Id}") == 1
+        && await QueueChains(sql, model, plan.Chains));
+
+    /// <summary>Ends an import: the model gets its result and its real name. False if the name is taken.</summary>
+    public Task<bool> Publish(ModelRow model, ModelResult result, ModelRow? replaced) => database.Transact(async sql =>
+    {
+        await sql.Execute($"DELETE FROM models WHERE id = {replaced?.Id}");
+        return await Change(sql, model, result) && 1 == await sql.Execute(
+            $"UPDATE models SET name = {model.Name} WHERE id = {model.Id} AND NOT EXISTS (SELECT 1 FROM models WHERE name = {model.Name})");
+    });
+
+    public Task<int> RemoveAbandonedImports(TimeSpan age) => database.Run(sql => sql.Execute(
+        $"DELETE FROM models WHERE state = {ModelState.Unspecified} AND created < {time.Milliseconds() - (long)age.TotalMilliseconds}"));
 
     /// <summary>Ends a run: finished with a result, or cancelled or failed with none.</summary>
     public Task<bool> Stop(ModelRow model, ModelResult? result = null) => database.Transact(sql => Change(sql, model, result));
@@ -97,6 +107,16 @@ public sealed class ModelStore(Database database, TimeProvider time)
         UPDATE models SET version = version + 1, state = {model.State}, target = {model.Target},
         headline = {model.Headline.ToByteArray()}, result = {result?.ToByteArray()} WHERE id = {model.Id} AND version = {model.Version}
         """);
+
+    private async Task<bool> QueueChains(Sql sql, ModelRow model, int chains)
+    {
+        for (int chain = 0; chain < chains; chain++)
+        {
+            await sql.Execute($"INSERT INTO chains (model, chain, phase, queued) VALUES ({model.Id}, {chain}, {ChainPhase.Queued}, {time.Milliseconds()})");
+        }
+
+        return true;
+    }
 
     private static ModelRow Read(DbDataReader row) => new(
         row.GetString(0), row.GetString(1), row.GetInt64(2), (ModelState)row.GetInt32(3), row.GetInt32(4), row.GetInt64(5),

@@ -1,14 +1,16 @@
-using System.Reflection;
-
 namespace Bpc.Storage;
 
 /// <summary>Brings a store up to this release's format by the numbered files in Migrations.</summary>
 internal static class Schema
 {
-    public static Task Migrate(Database database) => database.Transact(async sql =>
+    public static string[] Migrations { get; } = [.. typeof(Schema).Assembly.GetManifestResourceNames().Order(StringComparer.Ordinal).Select(name =>
     {
-        Assembly assembly = typeof(Schema).Assembly;
-        string[] migrations = [.. assembly.GetManifestResourceNames().Order(StringComparer.Ordinal)];
+        using var reader = new StreamReader(typeof(Schema).Assembly.GetManifestResourceStream(name)!);
+        return reader.ReadToEnd();
+    })];
+
+    public static Task Migrate(Database database, string[] migrations) => database.Transact(async sql =>
+    {
         await sql.Execute($"{new Sql.Code(database.LockSchema)}");
         await sql.Execute($"CREATE TABLE IF NOT EXISTS store_format (version INTEGER PRIMARY KEY)");
         int version = await sql.First($"SELECT COALESCE(MAX(version), 0) FROM store_format", row => row.GetInt32(0));
@@ -21,8 +23,7 @@ internal static class Schema
 
         for (; version < migrations.Length; version++)
         {
-            using var reader = new StreamReader(assembly.GetManifestResourceStream(migrations[version])!);
-            string script = (await reader.ReadToEndAsync()).Replace("BYTES", database.BytesType, StringComparison.Ordinal);
+            string script = migrations[version].Replace("BYTES", database.BytesType, StringComparison.Ordinal);
             await sql.Execute($"{new Sql.Code(script)}");
             await sql.Execute($"INSERT INTO store_format (version) VALUES ({version + 1})");
         }

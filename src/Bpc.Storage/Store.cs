@@ -9,8 +9,12 @@ public sealed class Store(Database database, TimeProvider time)
 
     public ChainStore Chains { get; } = new(database, time);
 
+    public StudyStore Studies { get; } = new(database);
+
+    public MemberStore Members { get; } = new(database);
+
     /// <summary>Creates or migrates the schema. Safe when several processes do it at once.</summary>
-    public Task Open() => Schema.Migrate(database);
+    public Task Open() => Schema.Migrate(database, Schema.Migrations);
 }
 
 internal static class StoreTime

@@ -27,5 +27,9 @@ internal abstract class ClientCommand : BpcCommand
 
     protected Option<bool> JsonOption() => Option<bool>("--json", "Print the result as JSON.");
 
+    protected Option<bool> DetachOption() => Option<bool>("--detach", "Return at once and leave the work running.");
+
+    protected Option<bool> ReplaceOption() => Option<bool>("--replace", "Replace a different model of that name.");
+
     protected Option<string> OutputOption() => Option<string>("--output", "The output, if the model has several.", "NAME");
 }

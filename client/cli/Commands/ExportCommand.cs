@@ -1,50 +1,83 @@
 using System.CommandLine;
 using Bpc.Cli.Connecting;
+using Bpc.Cli.Exports;
 using Bpc.Cli.Printing;
+using Bpc.Models;
 
 namespace Bpc.Cli.Commands;
 
 internal sealed class ExportCommand : ClientCommand
 {
     private readonly Argument<string> _name;
-    private readonly Option<string> _draws;
+    private readonly Option<string> _draws, _zarr, _model;
     private readonly Option<bool> _derived;
 
     public ExportCommand()
-        : base("export", "Write a model's draws for other tools.", "bpc export runs --draws draws.csv")
+        : base("export", "Write a model or its draws for other tools.", "bpc export runs --draws draws.csv", "bpc export runs --model runs.bpc")
     {
         _name = ModelArgument();
         _draws = Option<string>("--draws", "CSV as R's posterior package reads it; - for standard output.", "FILE.csv");
-        _derived = Option<bool>("--derived", "Add each draw's variance, sd and Sobol' indices.");
+        _derived = Option<bool>("--derived", "With --draws, add each draw's variance, sd and Sobol' indices.");
+        _zarr = Option<string>("--zarr", "A Zarr folder in ArviZ's layout.", "DIR");
+        _model = Option<string>("--model", "One file that bpc import, or a C# program, can load.", "FILE.bpc");
     }
 
     protected override async Task<int> Run(ParseResult parsed, ServerChoice server, CancellationToken cancellation)
     {
-        string path = parsed.GetValue(_draws) ?? throw new InputException("say what to write: --draws FILE.csv");
-        await OutputFile.Write(path, file => WriteDraws(server.Client.ReadDraws(parsed.GetRequiredValue(_name), parsed.GetValue(_derived), cancellation), file));
+        (string name, string? draws, string? zarr, string? model) = (parsed.GetRequiredValue(_name), parsed.GetValue(_draws), parsed.GetValue(_zarr), parsed.GetValue(_model));
+        if ((draws ?? zarr ?? model) is null)
+        {
+            throw new InputException("say what to write: --draws FILE.csv, --zarr DIR or --model FILE.bpc");
+        }
+
+        if (draws is not null)
+        {
+            await OutputFile.Write(draws, file => DrawsCsv.Write(server.Client.ReadDraws(name, parsed.GetValue(_derived), cancellation), file));
+        }
+
+        if (zarr is not null)
+        {
+            using ModelFile file = await server.Download(name, cancellation);
+            ArvizExport.Write(file, zarr);
+        }
+
+        if (model is not null)
+        {
+            await OutputFile.Write(model, file => server.Client.Export(name, file, cancellation));
+        }
+
         return ExitCode.Done;
     }
+}
 
-    private static async Task WriteDraws(IAsyncEnumerable<ReadDrawsResponse> messages, Stream file)
+internal sealed class ImportCommand : ClientCommand
+{
+    private readonly Argument<string> _file;
+    private readonly Option<string> _name;
+    private readonly Option<bool> _replace;
+
+    public ImportCommand()
+        : base("import", "Store a model that was exported elsewhere.", "bpc import runs.bpc --name colleagues-runs") =>
+        (_file, _name, _replace) = (Argument("FILE", "A .bpc file."), Option<string>("--name", "Default: the name that the model had.", "NAME"), ReplaceOption());
+
+    protected override bool CreatesWorkspace => true;
+
+    protected override async Task<int> Run(ParseResult parsed, ServerChoice server, CancellationToken cancellation)
     {
-        using var csv = new CsvOutput(file);
-        int width = 0, draw = 0;
-        await foreach (ReadDrawsResponse message in messages)
+        string path = parsed.GetRequiredValue(_file);
+        try
         {
-            if (message.Columns.Count > 0)
-            {
-                width = message.Columns.Count;
-                csv.WriteRow([".chain", ".iteration", ".draw", .. message.Columns]);
-                Terminal.Warn(message.Warnings);
-            }
-
-            double[] values = [.. message.Values];
-            for (int row = 0; row < values.Length / width; row++)
-            {
-                csv.Write(message.Chain, message.FirstIteration + row, ++draw);
-                csv.Write(values.AsSpan(row * width, width));
-                csv.EndRow();
-            }
+            ModelFile.Open(File.Exists(path) ? path : throw new InputException($"{path}: there is no such file; check the path")).Dispose();
         }
+        catch (InvalidDataException error)
+        {
+            throw new InputException(error.Message);
+        }
+
+        await using FileStream file = File.OpenRead(path);
+        ModelStatus status = await server.Client.Import(file, parsed.GetValue(_name), parsed.GetValue(_replace), cancellation);
+        Terminal.Print(status.Name);
+        Terminal.Note($"Imported. Next: bpc show {Terminal.Argument(status.Name)}");
+        return ExitCode.Done;
     }
 }

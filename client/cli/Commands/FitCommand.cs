@@ -15,7 +15,7 @@ internal sealed class FitCommand : ClientCommand
     private readonly Option<int?> _degree, _chains, _warmup, _draws;
     private readonly Option<double?> _noiseSd;
     private readonly Option<ulong?> _seed;
-    private readonly Option<bool> _replace, _detach, _json;
+    private readonly Option<bool> _studentT, _replace, _detach, _json;
     private readonly TableFlags _tables;
 
     public FitCommand()
@@ -26,17 +26,18 @@ internal sealed class FitCommand : ClientCommand
         _inputs = Option<string[]>("--input", "An input column or pattern; may be repeated. Default: all the others.", "COLUMN");
         _ignored = Option<string[]>("--ignore", "A column or pattern that is no input; may be repeated.", "COLUMN");
         _outputFile = Option<string>("--output-file", "A second table that holds the outputs, row for row.", "FILE");
-        _degree = Option<int?>("--degree", "The total order of the basis.", "P");
-        _prior = Option<string>("--prior", "The prior, with its default settings.");
-        _prior.AcceptOnlyFromAmong("horseshoe", "ridge", "coregional", "gaussian");
+        _degree = Option<int?>("--degree", "The total order of the basis. Default: a basis chosen from the data.", "P");
+        _prior = Option<string>("--prior", "The prior, with its default settings. Default: adaptive.");
+        _prior.AcceptOnlyFromAmong("adaptive", "horseshoe", "ridge", "coregional", "gaussian");
         _noiseSd = Option<double?>("--noise-sd", "The noise's standard deviation. Default: inferred.", "SD");
+        _studentT = Option<bool>("--student-t", "Heavy-tailed noise, for data with outliers.");
         _chains = Option<int?>("--chains", "The number of chains. Default 4.", "N");
         _warmup = Option<int?>("--warmup", "Warm-up sweeps for each chain. Default 500.", "N");
         _draws = Option<int?>("--draws", "Draws for each chain. Default: until converged.", "N");
         _seed = Option<ulong?>("--seed", "The random seed. Default 1.", "N");
         _name = Option<string>("--name", "The model's name. Default: the file's.", "NAME");
-        _replace = Option<bool>("--replace", "Replace a different model of that name.");
-        _detach = Option<bool>("--detach", "Return at once and leave the fit running.");
+        _replace = ReplaceOption();
+        _detach = DetachOption();
         _json = JsonOption();
         _tables = new TableFlags(this);
     }
@@ -49,7 +50,7 @@ internal sealed class FitCommand : ClientCommand
         (string file, string? sheet) = TableReader.SplitSheet(path);
         string stem = path == InputFile.StandardInput ? "stdin" : Path.GetFileNameWithoutExtension(file) + (sheet is null ? "" : $"-{sheet}");
         FitPlan plan = await Task.Run(() => SpecFile.HasSpecExtension(path) ? FromSpec(parsed, path) : FromTable(parsed, path)).WaitAsync(cancellation);
-        string name = Grains.Names.Check(parsed.GetValue(_name) ?? stem, "--name");
+        string name = Models.Names.Check(parsed.GetValue(_name) ?? stem, "--name");
         ModelStatus status = await plan.Submit(server.Client, name, parsed.GetValue(_replace), cancellation);
         if (status.State is ModelState.Cancelled or ModelState.Failed)
         {
@@ -105,7 +106,15 @@ internal sealed class FitCommand : ClientCommand
 
         foreach (OutputSpec output in spec.Outputs)
         {
-            output.Noise = parsed.GetValue(_noiseSd) is { } sd ? new NoiseSpec { Sd = sd } : output.Noise;
+            if (parsed.GetValue(_noiseSd) is { } sd)
+            {
+                (output.Noise ??= new NoiseSpec()).Sd = sd;
+            }
+
+            if (parsed.GetValue(_studentT))
+            {
+                (output.Noise ??= new NoiseSpec()).StudentT ??= new StudentSpec();
+            }
         }
 
         foreach (Option flag in new Option[] { _chains, _warmup, _draws, _seed })

@@ -39,7 +39,7 @@ internal sealed class ResumeCommand : ClientCommand
 
     public ResumeCommand()
         : base("resume", "Carry on a stopped model from its checkpoints.", "bpc resume runs") =>
-        (_name, _detach, _json) = (ModelArgument(), Option<bool>("--detach", "Return at once and leave the fit running."), JsonOption());
+        (_name, _detach, _json) = (ModelArgument(), DetachOption(), JsonOption());
 
     protected override async Task<int> Run(ParseResult parsed, ServerChoice server, CancellationToken cancellation)
     {
@@ -60,7 +60,7 @@ internal sealed class CancelCommand : ClientCommand
         ModelStatus status = await server.Client.Cancel(parsed.GetRequiredValue(_name), cancellation);
         Terminal.Note(status.State == ModelState.Cancelled
             ? $"{status.Name} is cancelled. To carry on: bpc resume {Terminal.Argument(status.Name)}"
-            : $"{status.Name} had already {ListCommand.Word(status.State)}.");
+            : $"{status.Name} had already {Figures.Word(status.State)}.");
         return ExitCode.Done;
     }
 }
@@ -87,8 +87,6 @@ internal sealed class ListCommand : ClientCommand
     public ListCommand()
         : base("list", "List the models.", "bpc list") => _json = JsonOption();
 
-    public static string Word(Enum value) => value.ToString().ToLowerInvariant();
-
     protected override async Task<int> Run(ParseResult parsed, ServerChoice server, CancellationToken cancellation)
     {
         List<ModelStatus> models = server.IsVacant ? [] : await server.Client.List(cancellation).ToListAsync(cancellation);
@@ -111,7 +109,7 @@ internal sealed class ListCommand : ClientCommand
     private static string[] Row(ModelStatus model) =>
     [
         model.Name,
-        model is { HasConverged: true, Converged: false } ? "not converged" : Word(model.State),
+        model is { HasConverged: true, Converged: false } ? "not converged" : Figures.Word(model.State),
         model.Prior,
         $"{DateTimeOffset.FromUnixTimeSeconds((long)model.CreateTime).ToLocalTime():yyyy-MM-dd HH:mm}",
         Spelling.List(model.Outputs),

@@ -13,11 +13,7 @@ internal static class ModelWaiting
         string name = started.Name;
         if (detach)
         {
-            if (server.IsEmbedded && started.State == ModelState.Running)
-            {
-                BackgroundRun.Start("wait", "--", name);
-            }
-
+            server.LeaveRunning("wait", "--", name);
             Terminal.Print(json ? Terminal.Json(await server.Client.Get(name, cancellation: cancellation)) : name);
             Terminal.Note($"{name} goes on in the background. Next: bpc wait {Terminal.Argument(name)}");
             return ExitCode.Done;
@@ -38,12 +34,6 @@ internal static class ModelWaiting
 
     public static async Task<int> Wait(BpcClient client, string name, bool json, CancellationToken cancellation)
     {
-        if (BackgroundRun.IsThisProcess)
-        {
-            await client.Watch(name, cancellation).LastAsync(cancellation);
-            return ExitCode.Done;
-        }
-
         ModelStatus last = await ProgressDisplay.Follow(client.Watch(name, cancellation));
         if (last.State != ModelState.Finished)
         {

@@ -46,7 +46,7 @@ internal sealed class PredictCommand : ClientCommand
         if (covariance)
         {
             GetCovarianceResponse answer = await server.Client.GetCovariance(new() { Name = name, Points = points.ToMessage(), Noise = noise }, cancellation);
-            csv.Write(NumericTable.FromMessage(answer.Covariance));
+            CsvOutput.Print(answer.Covariance);
             Terminal.Warn(answer.Warnings);
             return ExitCode.Done;
         }

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Bpc.Client;
+using Bpc.Models;
 using Bpc.Silo;
 
 namespace Bpc.Cli.Connecting;
@@ -17,6 +18,19 @@ internal sealed class ServerChoice(string? servers, bool createsWorkspace) : IAs
     public bool IsVacant => IsEmbedded && !WorkspaceConnector.Current().Exists;
 
     public BpcClient Client => _client ??= Connect();
+
+    /// <summary>The whole model, in a temporary file, for work that is done on this side.</summary>
+    public async Task<ModelFile> Download(string name, CancellationToken cancellation) =>
+        ModelFile.Open(await ModelFile.Spool(file => Client.Export(name, file, cancellation)), $"model '{name}'");
+
+    /// <summary>Sees that the work goes on after this command, by running another that waits for it where no server will.</summary>
+    public void LeaveRunning(params IEnumerable<string> waitCommand)
+    {
+        if (IsEmbedded)
+        {
+            BackgroundRun.Start(waitCommand);
+        }
+    }
 
     public async ValueTask DisposeAsync()
     {

@@ -1,6 +1,5 @@
 using System.Net.Sockets;
 using Bpc.Client;
-using Bpc.Grains.Scheduling;
 using Bpc.Silo;
 using Grpc.Net.Client;
 
@@ -22,7 +21,7 @@ internal sealed class WorkspaceConnector(Workspace workspace) : Connector, IAsyn
     public override async Task<GrpcChannel> Connect(CancellationToken cancellation)
     {
         _ownership ??= workspace.TryOwn();
-        _server ??= _ownership is null ? null : await Server.StartAlone(_ownership, new WorkerOptions());
+        _server ??= _ownership is null ? null : await Server.StartEmbedded(_ownership, ServerSettings.Embedded());
         return CreateChannel(new Uri("http://workspace"), new SocketsHttpHandler { UseProxy = false, ConnectCallback = OpenSocket });
     }
 

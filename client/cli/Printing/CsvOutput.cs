@@ -11,6 +11,13 @@ internal sealed class CsvOutput(Stream target) : IDisposable
 
     public static CsvOutput ToStandardOutput() => new(Console.OpenStandardOutput());
 
+    public static void Print(Table table)
+    {
+        using CsvOutput csv = ToStandardOutput();
+        csv.WriteRow(table.Columns);
+        csv.WriteBeside(new NumericTable([], []), 0, NumericTable.FromMessage(table));
+    }
+
     public void WriteRow(params IEnumerable<string> texts)
     {
         foreach (string text in texts)
@@ -50,12 +57,6 @@ internal sealed class CsvOutput(Stream target) : IDisposable
             Write(answers.Values.AsSpan(row * answers.Columns.Count, answers.Columns.Count));
             EndRow();
         }
-    }
-
-    public void Write(NumericTable table)
-    {
-        WriteRow(table.Columns);
-        WriteBeside(new NumericTable([], []), 0, table);
     }
 
     public void EndRow()

@@ -16,8 +16,8 @@ internal static class ProgressDisplay
     public static Task<ModelStatus> Follow(IAsyncEnumerable<ModelStatus> statuses) => Follow(
         statuses,
         status => status.State == ModelState.Running,
-        status => status.Chains.Count == 0 ? $"{status.Name}: solving" : $"{status.Name}: {Stage(status, (int)status.Chains.Average(chain => chain.Sweeps))}",
-        status => status.Chains.Count > MostBars
+        status => status.Chains.Count == 0 ? $"{status.Name}: {Preparation(status)}" : $"{status.Name}: {Stage(status, (int)status.Chains.Average(chain => chain.Sweeps))}",
+        status => status.Chains.Count == 0 ? [new ProgressBar(Preparation(status), 0, 1)] : status.Chains.Count > MostBars
             ? [Bar(status, $"{status.Chains.Count} chains", (int)status.Chains.Average(chain => chain.Sweeps))]
             : [.. status.Chains.Select(chain => chain.HasError ? new ProgressBar($"chain {chain.Chain}: failed", 0, 1) : Bar(status, $"chain {chain.Chain}", chain.Sweeps))]);
 
@@ -72,6 +72,8 @@ internal static class ProgressDisplay
                 }
             });
         });
+
+    private static string Preparation(ModelStatus status) => status.ChoosingBasis ? "choosing the basis" : "solving";
 
     private static ProgressBar Bar(ModelStatus status, string who, int sweeps) =>
         new($"{who}: {Stage(status, sweeps)}", sweeps, status.Warmup + status.TargetDraws);

@@ -8,8 +8,7 @@ internal static class SummaryText
     public static IEnumerable<string> Of(ModelResult model)
     {
         string name = Terminal.Argument(model.Name);
-        string heading = $"{model.Name}: {model.Spec.Prior.PriorCase.ToString().ToLowerInvariant()} prior, {model.Basis.Description} "
-            + $"({Figures.Count(model.Basis.Terms, "term")} in {Figures.Count(model.Spec.Inputs.Count, "input")})";
+        string heading = $"{model.Name}: {Setup(model)}";
         return model.State switch
         {
             ModelState.Running => [heading, $"Not finished yet. Next: bpc wait {name}"],
@@ -25,6 +24,9 @@ internal static class SummaryText
             ],
         };
     }
+
+    public static string Setup(ModelResult model) => $"{Figures.Word(model.Spec.Prior.PriorCase)} prior, {Figures.Count(model.Spec.Inputs.Count, "input")}"
+        + (model.Basis is { } basis ? $", {Figures.Count(basis.Terms, "term")} ({basis.Description})" : "");
 
     public static string Convergence(Diagnostics chains) => chains.Chains == 0
         ? "Exact posterior: no sampling was needed."
@@ -45,11 +47,18 @@ internal static class SummaryText
                 Row("sd", output.Sd),
                 Row("noise sd", output.NoiseSd),
             ]),
+            .. output.Validation is not { } checks ? [] : (string[])
+            [
+                $"  Leave-one-out nRMSE {checks.LooNrmse:g2}; {checks.LooCoverage * 100:F0}% of rows lie in their 90% interval; row {checks.WorstRows[0].Row} fits worst.",
+            ],
         ];
         return ranked.Length == 0 ? lines.Append("  It does not vary, so no input matters.") :
         [
             .. lines,
             "",
+            .. output.Validation?.LooNrmse > Core.Posteriors.Validation.UninformativeNrmse
+                ? ["  The surrogate is little better than a constant: do not rely on these indices."]
+                : (string[])[],
             .. TextTable.Lines(
                 [
                     ["Sobol' index", "first", "total", "90% interval"],

@@ -1,9 +1,9 @@
-using Bpc.Api;
 using Bpc.Cli.Printing;
 using Bpc.Cli.Tables;
 using Bpc.Client;
-using Bpc.Grains;
-using Bpc.Grains.Specs;
+using Bpc.Core;
+using Bpc.Models;
+using Bpc.Models.Specs;
 using Grpc.Core;
 
 namespace Bpc.Cli.Specs;
@@ -29,9 +29,9 @@ internal sealed class FitPlan
         try
         {
             RequestCheck.Check(_spec, "spec.");
-            SpecResolver.Check(_spec, new SpecTables(_tables, _names));
+            SpecResolver.Resolve(_spec, new SpecTables(_tables, _names));
         }
-        catch (RequestException error)
+        catch (InvalidModelException error)
         {
             throw new InputException(Locate(error.Field) + error.Message);
         }
@@ -64,11 +64,9 @@ internal sealed class FitPlan
         {
             return await client.Create(request, cancellation);
         }
-        catch (BpcException error) when (error.Code is StatusCode.InvalidArgument or StatusCode.AlreadyExists)
+        catch (BpcException error) when (error.Code == StatusCode.InvalidArgument)
         {
-            throw new InputException(error.Code == StatusCode.AlreadyExists
-                ? $"a different model is already named '{name}'; choose another with --name, or pass --replace"
-                : Locate(error.Field) + error.Description);
+            throw new InputException(Locate(error.Field) + error.Description);
         }
     }
 

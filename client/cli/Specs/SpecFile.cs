@@ -55,6 +55,9 @@ internal sealed class SpecFile
         // "prior: horseshoe" is short for "prior: {horseshoe: {}}".
         bool isChoice = node.Text is not null && message.Descriptor.FindFieldByName(node.Text) is { FieldType: FieldType.Message, RealContainingOneof: not null };
         IList<FieldDescriptor> fields = message.Descriptor.Fields.InDeclarationOrder();
+
+        // A study's dataset may be just its path.
+        node = message is StudyDataset && node.Text is not null ? new Node(node.Line, Entries: [(node with { Text = "data" }, node)]) : node;
         foreach ((string key, int line, Node value) in Entries(isChoice ? new Node(node.Line, Entries: [(node, new Node(node.Line))]) : node, path, fields))
         {
             FieldDescriptor field = fields.FirstOrDefault(known => known.Name == key || known.JsonName == key) ?? throw Fault(

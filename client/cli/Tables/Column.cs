@@ -24,6 +24,9 @@ internal sealed partial class Column(string name, int position)
 
     public bool IsBlank => _numbers + _texts + _failures == 0;
 
+    /// <summary>No cell holds text.</summary>
+    public bool IsSound => _texts == 0;
+
     /// <summary>Labels or dates, as opposed to numbers with some bad cells among them.</summary>
     public bool IsText => _texts > _numbers && _fractions < 2 && 2 * _spoilt <= _texts;
 

@@ -11,5 +11,8 @@ public sealed record Convergence(int Chains, int Draws, ChainDiagnostics? Worst,
     public const double RhatLimit = 1.01;
     public const double EssGoal = 400;
 
-    public bool HasConverged => Worst is { Rhat: < RhatLimit, EssBulk: >= EssGoal, EssTail: >= EssGoal };
+    public bool HasConverged => IsTrivial || Worst is { Rhat: < RhatLimit, EssBulk: >= EssGoal, EssTail: >= EssGoal };
+
+    /// <summary>Every output is constant, so there was nothing to sample.</summary>
+    internal bool IsTrivial { get; init; }
 }

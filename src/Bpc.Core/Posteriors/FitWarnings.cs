@@ -32,7 +32,32 @@ internal static class FitWarnings
             .GroupBy(found => found.Warning, found => found.Name)
             .Select(same => same.Count() == model.Outputs.Count ? same.Key : $"{same.Key} (In the rows of {string.Join(", ", same)}.)"),
         .. outputs.Select((output, o) => PriorConflict(model, o, output)).OfType<string>(),
+        .. model.Outputs.Where(data => data is { IsConstant: true, Rows: > 1 })
+            .Select(data => $"{data.Name} is {data.Mean:G15} in every row, so the data show no input to matter."),
+        .. outputs.Zip(model.Outputs).SelectMany(pair => pair.First.Validation is { } validation ? Of(validation, pair.Second.Name) : []),
     ];
+
+    private static IEnumerable<string> Of(Validation validation, string output)
+    {
+        int rows = validation.Rows.Count;
+        if (validation.IsUninformative)
+        {
+            yield return $"The surrogate for {output} predicts little better than a constant (leave-one-out nRMSE "
+                + $"{validation.Nrmse:F2}), so its Sobol' indices say little. Add runs, or look for a missing input.";
+        }
+
+        if (validation.Coverage < 0.85 - (3 * Math.Sqrt(0.09 / rows)))
+        {
+            yield return $"Only {validation.Coverage * 100:F0}% of left-out rows of {output} lie in their 90% interval, so the "
+                + "error bars are too narrow. Let the noise be inferred, or widen the basis or the prior.";
+        }
+
+        if (validation.UnreliableRows > 0.2 * rows)
+        {
+            yield return $"The fit of {output} rests on single rows ({validation.UnreliableRows} of {rows}), so its "
+                + "leave-one-out figures are rough. More runs would steady it.";
+        }
+    }
 
     private static string? PriorConflict(Model model, int output, OutputSummary summary)
     {

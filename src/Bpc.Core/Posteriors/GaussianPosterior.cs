@@ -54,6 +54,10 @@ internal sealed class GaussianPosterior : Posterior
         return _root.Spread(joint);
     }
 
+    internal override Matrix Gather(int output, Matrix spread) => _root.Apply(spread).SliceColumns(output * Terms, Terms);
+
+    internal override IEnumerable<double> CoefficientVariances(int output) => _root.Variances().Skip(output * Terms).Take(Terms);
+
     internal override double NoiseVariance(int output) => Math.Pow(Model.Outputs[output].Noise.Sd!.Value, 2);
 
     internal override void WriteQuantiles(
@@ -73,6 +77,7 @@ internal sealed class GaussianPosterior : Posterior
         Summary[] coefficients = [.. _mean.Zip(_root.Variances(), (mean, variance) => Posteriors.Summary.OfNormal(mean, Math.Sqrt(variance)))];
         OutputSummary[] outputs = [.. Model.Outputs.Select((data, o) => WithExactVariance(o, quantities.Assemble(
             o, coefficients[(o * Terms)..((o + 1) * Terms)], Posteriors.Summary.OfNormal(data.Noise.Sd!.Value, 0), derived)))];
+        outputs = Validation.AddTo(outputs, Model, [CollapsedSampler.TallyOnce(Model)]);
         return new ModelSummary(outputs, [], null, [.. FitWarnings.Of(Model, outputs)]);
     }
 
@@ -92,11 +97,11 @@ internal sealed class GaussianPosterior : Posterior
     {
         GaussianBelief belief = ((GaussianPrior)Model.Prior).For(output);
         Observations data = Model.Outputs[output];
-        ReducedRows rows = ReducedRows.Of(Model.Basis, data, new CoefficientMap(belief.Mean));
+        var rows = new ReducedRows(Model.Basis, data, new CoefficientMap(belief.Mean), probes: 0);
         Span<double> mean = _mean.AsSpan(output * Terms, Terms);
         CovarianceRoot prior = belief.Root is { } dense ? new DenseRoot(dense) : new DiagonalRoot(belief.Sds);
-        Matrix noise = Matrix.Diagonal([.. rows.Targets.Select(_ => data.KnownNoiseSd)]);
-        var root = new UpdatedRoot(prior, mean, rows.Design.Transposed, rows.Targets, noise, ConditionMode.Observe);
+        Matrix noise = Matrix.Diagonal([.. Enumerable.Repeat(data.KnownNoiseSd, rows.Count)]);
+        var root = new UpdatedRoot(prior, mean, rows.Design.Transposed, [.. rows.Targets], noise, ConditionMode.Observe);
         Vectors.AddScaled(1, belief.Mean, mean);
         return root;
     }

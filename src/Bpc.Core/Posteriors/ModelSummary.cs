@@ -14,6 +14,9 @@ public sealed record OutputSummary(
     IReadOnlyList<Summary> Coefficients, Summary Variance, Summary Sd, Summary NoiseSd, IReadOnlyList<SobolIndices> Sobol)
 {
     public Summary Mean => Coefficients[0];
+
+    /// <summary>Null if the output does not vary.</summary>
+    public Validation? Validation { get; init; }
 }
 
 /// <summary>The share of the variance due to an input alone, and together with its interactions.</summary>

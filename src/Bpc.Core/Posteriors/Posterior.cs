@@ -38,6 +38,11 @@ public abstract class Posterior
     /// <summary>Rows whose dot products are the covariances of the functionals, within and between outputs.</summary>
     internal abstract Matrix Spread(int output, Matrix functionals);
 
+    /// <summary>Turns rows of <see cref="Spread"/> into Σℓ: each functional's covariance with the output's coefficients.</summary>
+    internal abstract Matrix Gather(int output, Matrix spread);
+
+    internal abstract IEnumerable<double> CoefficientVariances(int output);
+
     /// <summary>E[σ²].</summary>
     internal abstract double NoiseVariance(int output);
 

@@ -11,13 +11,15 @@ internal sealed class SampledPosterior : Posterior
     private const int MostKeptDraws = 10_000, FewestKeptDraws = 500, KeptValues = 16 << 20;
 
     private readonly Lazy<Kept> _kept;
+    private readonly IEnumerable<double[]> _tallies;
 
-    public SampledPosterior(Model model, IDrawSource draws, ulong seed)
+    public SampledPosterior(Model model, IDrawSource draws, ulong seed, IEnumerable<double[]> tallies)
         : base(model, seed)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(draws.Width, model.Layout.Width);
         ArgumentOutOfRangeException.ThrowIfZero(draws.Chains * draws.DrawsPerChain);
         Draws = model.Conditions.Replaced.Count == 0 ? draws : new ConditionedDraws(draws, model.Conditions.Replaced, seed);
+        _tallies = tallies;
         _kept = new Lazy<Kept>(Keep, LazyThreadSafetyMode.PublicationOnly);
     }
 
@@ -30,7 +32,12 @@ internal sealed class SampledPosterior : Posterior
     public override ReadOnlySpan<double> MeanCoefficients(int output) => _kept.Value.Mean.AsSpan(CheckOutput(output) * Terms, Terms);
 
     internal override Matrix Spread(int output, Matrix functionals) =>
-        Products.Multiply(functionals, _kept.Value.Deviations.SliceColumns(output * Terms, Terms).Transposed);
+        Products.Multiply(functionals, Deviations(output).Transposed);
+
+    internal override Matrix Gather(int output, Matrix spread) => Products.Multiply(spread, Deviations(output));
+
+    internal override IEnumerable<double> CoefficientVariances(int output) =>
+        Enumerable.Range(0, Terms).Select(j => Vectors.SumOfSquares(Deviations(output).CopyColumn(j)));
 
     internal override double NoiseVariance(int output) => _kept.Value.Noise[output].Variance;
 
@@ -59,9 +66,10 @@ internal sealed class SampledPosterior : Posterior
             all[(o * Terms)..((o + 1) * Terms)],
             layout.NoiseColumn(o) is { } column ? all[column] : Posteriors.Summary.OfNormal(data.Noise.Sd!.Value, 0),
             derived))];
+        outputs = Validation.AddTo(outputs, Model, _tallies);
         (string Name, ChainDiagnostics Value)[] judged =
             [.. layout.Names.Zip(all).Where(pair => pair.Second.Diagnostics is not null).Select(pair => (pair.First, pair.Second.Diagnostics!))];
-        Convergence convergence = judged.Length == 0 ? new(Draws.Chains, Draws.DrawsPerChain, null, null, null) : new(
+        Convergence convergence = judged.Length == 0 ? new(Draws.Chains, Draws.DrawsPerChain, null, null, null) { IsTrivial = Enumerable.Range(0, outputs.Length).All(Model.IsFixed) } : new(
             Draws.Chains,
             Draws.DrawsPerChain,
             new ChainDiagnostics(judged.Max(q => q.Value.Rhat), judged.Min(q => q.Value.EssBulk), judged.Min(q => q.Value.EssTail)),
@@ -75,6 +83,8 @@ internal sealed class SampledPosterior : Posterior
     }
 
     private static double Normalizer(int draws) => Math.Sqrt(Math.Max(1, draws - 1));
+
+    private Matrix Deviations(int output) => _kept.Value.Deviations.SliceColumns(output * Terms, Terms);
 
     private Kept Keep()
     {
@@ -110,10 +120,12 @@ internal sealed class SampledPosterior : Posterior
         double[] sds = Model.Layout.NoiseColumn(output) is { } column
             ? draws.CopyColumn(column)
             : [.. Enumerable.Repeat(Model.Outputs[output].Noise.Sd!.Value, draws.Rows)];
-        double[] noise = [.. Enumerable.Range(0, draws.Rows).Select(i => Normal.InvCDF(0, 1, (i + 0.5) / draws.Rows))];
+        Noise kind = Model.Outputs[output].Noise;
+        double[] noise = [.. Enumerable.Range(0, draws.Rows).Select(i => (i + 0.5) / draws.Rows)
+            .Select(p => kind.StudentDf is { } df ? StudentT.InvCDF(0, 1, df, p) : Normal.InvCDF(0, 1, p))];
         new RandomSource(Seed, (int)RandomPurpose.PredictiveNoise, output).Shuffle(noise.AsSpan());
         Vectors.MultiplyInto(sds, noise);
-        return (noise, Vectors.SumOfSquares(sds) / sds.Length);
+        return (noise, kind.VarianceFactor * Vectors.SumOfSquares(sds) / sds.Length);
     }
 
     private sealed record Kept(double[] Mean, Matrix Deviations, (double[] Draws, double Variance)[] Noise);

@@ -93,14 +93,21 @@ internal sealed class CoregionalScales : ScalePrior
         Span<double> local = Scales.Local.Row(term);
         for (int o = 0; o < _outputs; o++)
         {
-            local[o] *= Math.Exp(Slice.Step(new OneScale(likelihood.Along(o, local), local[o]), LocalWidth, _random));
+            double moved = local[o] * Math.Exp(Slice.Step(new OneScale(likelihood.Along(o, local), local[o]), LocalWidth, _random));
+            local[o] = likelihood.Permits(o, local[o], moved) ? moved : local[o];
         }
 
         if (_outputs > 1)
         {
             // Strongly correlated outputs pin the ratios of a term's scales, so these also move together.
             var together = new AllScales(likelihood, Scales.Local, term);
-            Vectors.Scale(Math.Exp(Slice.Step(together, LocalWidth / 2, _random)), local, local);
+            double factor = Math.Exp(Slice.Step(together, LocalWidth / 2, _random));
+            for (int o = 0; o < _outputs; o++)
+            {
+                factor = likelihood.Permits(o, local[o], factor * local[o]) ? factor : 1;
+            }
+
+            Vectors.Scale(factor, local, local);
         }
     }
 

@@ -43,7 +43,7 @@ public sealed class GaussianBelief
     {
         const string Remedy = "lower the degree, or fit that table as a model of its own and take the mean from the model";
         Require.That(data.Rows >= basis.Count, $"{data.Rows} rows cannot fix {basis.Count} terms by least squares; {Remedy}");
-        ReducedRows rows = ReducedRows.Of(basis, data, CoefficientMap.Identity(basis.Count));
+        var rows = new ReducedRows(basis, data, CoefficientMap.Identity(basis.Count), probes: 0);
         for (int j = 0; j < basis.Count; j++)
         {
             if (!(Math.Abs(rows.Design[j, j]) > 1e-9 * Math.Sqrt(Math.Max(data.Rows, Vectors.SumOfSquares(rows.Design.Row(j))))))
@@ -53,7 +53,7 @@ public sealed class GaussianBelief
         }
 
         Triangular.SolveTransposed(rows.Design, rows.Targets);
-        return rows.Targets;
+        return [.. rows.Targets];
     }
 
     /// <summary>Another posterior's mean coefficients, matched by multi-index. Terms that it lacks get zero.</summary>

@@ -86,8 +86,12 @@ internal sealed class HorseshoeScales : ScalePrior
         _determination[term] += clock.LearningRate * (likelihood.Determination(0) - _determination[term]);
         ScaleLikelihood data = likelihood.Along(0, default) with { Quadratic = 1 };
         var density = new LocalDensity(data, Math.Sqrt(_unbounded[term]) / Tau, Tau * Tau, 1 / Slab);
-        _unbounded[term] *= Math.Exp(2 * Slice.Step(density, LocalWidth, _random));
-        Scales.Local[term, 0] = Sd(_unbounded[term]) / Math.Sqrt(Scales.Shared[Scales.Group[term]][0, 0]);
+        double moved = _unbounded[term] * Math.Exp(2 * Slice.Step(density, LocalWidth, _random));
+        double scale = Sd(moved) / Math.Sqrt(Scales.Shared[Scales.Group[term]][0, 0]);
+        if (likelihood.Permits(0, Scales.Local[term, 0], scale))
+        {
+            (_unbounded[term], Scales.Local[term, 0]) = (moved, scale);
+        }
     }
 
     private double Sd(double unbounded) => Math.Sqrt(Slab * unbounded / (Slab + unbounded));

@@ -19,6 +19,9 @@ public abstract record Prior
     {
     }
 
+    /// <summary>The doubles that a chain needs beyond what every prior does.</summary>
+    internal virtual long WorkingValues(Model model) => 0;
+
     internal abstract CoefficientMap Map(Model model, int output);
 
     /// <summary>For uncoupled outputs, the same number for each, output by output.</summary>

@@ -28,6 +28,12 @@ public sealed class Chain
     public bool Step(Span<double> draw)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(draw.Length, _model.Layout.Width);
+        draw.Clear();
+        for (int o = 0; o < _model.Outputs.Count; o++)
+        {
+            draw[_model.Layout.FirstCoefficient(o)] = _model.Outputs[o].Mean;
+        }
+
         foreach (CollapsedSampler sampler in _samplers)
         {
             sampler.Sweep(new SweepClock(Sweeps, _warmup), draw);
@@ -43,6 +49,9 @@ public sealed class Chain
 
         return ++Sweeps > _warmup;
     }
+
+    /// <summary>Running sums of leave-one-out predictions, for <see cref="Model.Pool"/>.</summary>
+    public double[] Tally() => [.. _samplers.SelectMany(sampler => sampler.Tally)];
 
     /// <summary>The whole state. Restoring it into a new chain gives the same later draws, bit for bit.</summary>
     public byte[] Save()
@@ -95,6 +104,8 @@ public sealed class Chain
 
         return block;
     }
+
+    internal IEnumerable<ScalePrior> Priors => _samplers.Select(sampler => sampler.Prior);
 
     private IEnumerable<double[]> State() => _samplers.SelectMany(sampler => sampler.State);
 }

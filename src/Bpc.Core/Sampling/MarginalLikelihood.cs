@@ -36,15 +36,18 @@ internal sealed class MarginalLikelihood
     /// <summary>The Cholesky factor of K at the last evaluation.</summary>
     public Matrix Factor { get; }
 
+    /// <summary>L⁻¹ y at the last evaluation.</summary>
+    public ReadOnlySpan<double> WhitenedTargets => _whitened;
+
     /// <summary>The log likelihood at the last evaluation.</summary>
     public double Current { get; private set; }
 
     /// <summary>A window a few times wider than the data leave a shared log scale.</summary>
     public double SliceWidth { get; }
 
-    /// <summary>Forms the Gram matrices from the local scales, and evaluates.</summary>
+    /// <summary>Call this whenever local scales, groups or rows have changed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Prepare()
+    public void FormGrams()
     {
         for (int group = 0; group < _grams.Length; group++)
         {
@@ -73,8 +76,6 @@ internal sealed class MarginalLikelihood
                 }
             }
         }
-
-        Refresh();
     }
 
     /// <summary>Evaluates at a state that the chain has already taken.</summary>
@@ -101,8 +102,8 @@ internal sealed class MarginalLikelihood
         for (int o = 0; o < _problem.Outputs; o++)
         {
             double variance = Noise.Sd[o] * Noise.Sd[o];
-            int compressed = _problem.Data[o].Rows - (_problem.FirstRow(o + 1) - _problem.FirstDataRow(o));
-            deviance += Noise.IsInferred(o) ? (compressed * Math.Log(variance)) + (_problem.Leftovers[o] / variance) : 0;
+            int compressed = _problem.Data[o].Rows - _problem.Reduced[o].Count;
+            deviance += Noise.IsInferred(o) ? (compressed * Math.Log(variance)) + (_problem.Reduced[o].Leftover / variance) : 0;
         }
 
         Current = -deviance / 2;

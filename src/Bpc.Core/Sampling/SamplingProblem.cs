@@ -16,8 +16,7 @@ internal sealed class SamplingProblem
         (Model, FirstOutput) = (model, firstOutput);
         Data = [.. model.Outputs.Skip(firstOutput).Take(outputs)];
         Maps = [.. Enumerable.Range(firstOutput, outputs).Select(o => model.Prior.Map(model, o))];
-        ReducedRows[] reduced = [.. Data.Zip(Maps, (data, map) => ReducedRows.Of(model.Basis, data, map))];
-        Leftovers = [.. reduced.Select(rows => rows.Leftover)];
+        Reduced = [.. Data.Zip(Maps, (data, map) => new ReducedRows(model.Basis, data, map, LeaveOneOut.RowLimit))];
         ConditionRows observed = model.Conditions.Observed;
         int[][] conditions = [.. Enumerable.Range(firstOutput, outputs)
             .Select(o => Enumerable.Range(0, observed.Count).Where(i => observed.Outputs[i] == o).ToArray())];
@@ -25,7 +24,7 @@ internal sealed class SamplingProblem
         _firstRows = new int[outputs + 1];
         for (int o = 0; o < outputs; o++)
         {
-            _firstRows[o + 1] = _firstRows[o] + _conditionCounts[o] + reduced[o].Targets.Length;
+            _firstRows[o + 1] = _firstRows[o] + _conditionCounts[o] + Reduced[o].Count;
         }
 
         Design = new Matrix(Terms, Rows);
@@ -34,8 +33,7 @@ internal sealed class SamplingProblem
         ConditionRoot = new Matrix(ConditionRows.Length, observed.Root.Columns);
         for (int o = 0, placed = 0; o < outputs; o++)
         {
-            reduced[o].Design.CopyTo(Design.SliceColumns(FirstDataRow(o), reduced[o].Targets.Length));
-            reduced[o].Targets.CopyTo(Targets, FirstDataRow(o));
+            CopyRows(o);
             foreach (int i in conditions[o])
             {
                 int row = ConditionRows[placed];
@@ -63,8 +61,7 @@ internal sealed class SamplingProblem
 
     public double[] Targets { get; }
 
-    /// <summary>Each output's sum of squares in the rows that were compressed away.</summary>
-    public double[] Leftovers { get; }
+    public ReducedRows[] Reduced { get; }
 
     public int[] ConditionRows { get; }
 
@@ -78,9 +75,9 @@ internal sealed class SamplingProblem
 
     public int Rows => _firstRows[^1];
 
-    public static SamplingProblem[] Of(Model model) => model.Prior.CouplesOutputs
+    public static SamplingProblem[] Of(Model model) => model.Prior.CouplesOutputs && !model.IsFixed(0)
         ? [new SamplingProblem(model, 0, model.Outputs.Count)]
-        : [.. Enumerable.Range(0, model.Outputs.Count).Select(o => new SamplingProblem(model, o, 1))];
+        : [.. Enumerable.Range(0, model.Outputs.Count).Where(o => !model.IsFixed(o)).Select(o => new SamplingProblem(model, o, 1))];
 
     public static void Validate(Model model)
     {
@@ -100,11 +97,23 @@ internal sealed class SamplingProblem
 
     public static long Memory(Model model)
     {
-        // Square matrices for the factor, its inverse, work and the groups' Gram matrices; the design thrice.
+        // Square matrices for the factor, its inverse, work and the groups' Gram matrices, and copies of the design.
         long terms = model.Basis.Count;
         long[] rows = [.. model.Outputs.Select(output => Math.Min(output.Rows, terms) + model.Conditions.Observed.Count)];
         long squares = model.Prior.CouplesOutputs ? rows.Sum() * rows.Sum() : rows.Sum(count => count * count);
-        return sizeof(double) * ((6 * squares) + (3 * terms * (rows.Sum() + 64)));
+        long reductions = model.Outputs.Sum(output => ReducedRows.Size(terms, output));
+        return sizeof(double) * ((12 * squares) + (2 * terms * (rows.Sum() + 64)) + reductions + model.Prior.WorkingValues(model));
+    }
+
+    /// <summary>Student-t noise reweights the rows in every sweep, so its chains cannot share them.</summary>
+    public SamplingProblem ForOneChain() =>
+        Data.Any(data => data.Noise.StudentDf is not null) ? new SamplingProblem(Model, FirstOutput, Outputs) : this;
+
+    /// <summary>Takes over an output's reduced rows.</summary>
+    public void CopyRows(int output)
+    {
+        Reduced[output].Design.CopyTo(Design.SliceColumns(FirstDataRow(output), Reduced[output].Count));
+        Reduced[output].Targets.CopyTo(Targets.AsSpan(FirstDataRow(output)));
     }
 
     /// <summary>The output's sd on the scale on which it is sampled.</summary>

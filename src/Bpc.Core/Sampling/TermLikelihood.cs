@@ -10,6 +10,7 @@ internal sealed class TermLikelihood(int outputs)
 {
     // Keeps S invertible when a term vanishes on all of an output's rows.
     private const double Ridge = 1e-250;
+    private const double LargestLeap = 1e4;
 
     private readonly Matrix _total = new(outputs, outputs);
     private readonly Matrix _cavity = new(outputs, outputs);
@@ -62,6 +63,18 @@ internal sealed class TermLikelihood(int outputs)
 
     /// <summary>The share of one coefficient's prior variance that the data remove, from 0 to 1.</summary>
     public double Determination(int output) => 1 - (_cavity[output, output] / _total[output, output]);
+
+    /// <summary>
+    /// C is a difference of larger numbers, so a leap in C + Λ would act on round-off and spoil K⁻¹ for later terms.
+    /// Such a move must be undone. The test is the same in both directions, so undoing it keeps the posterior.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Permits(int output, double from, double to)
+    {
+        double before = _cavity[output, output] + (from * from * _shared[output, output]);
+        double after = _cavity[output, output] + (to * to * _shared[output, output]);
+        return before < LargestLeap * after && after < LargestLeap * before;
+    }
 
     /// <summary>The log likelihood of the given local scales, all multiplied by a factor.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,7 +1,7 @@
+using System.Diagnostics;
 using Bpc.Grains.Models;
 using Bpc.Grains.Scheduling;
 using Bpc.Storage;
-using Grpc.Core;
 using Microsoft.Extensions.Logging;
 using Orleans.Placement;
 
@@ -30,19 +30,20 @@ internal sealed class ChainGrain(Store store, ModelCache models, Workers workers
             return;
         }
 
+        using Activity? trace = Telemetry.Traces.StartActivity("chain turn")?.SetTag("bpc.model", turn.ModelId).SetTag("bpc.chain", turn.Chain + 1);
         IModelGrain model = GrainFactory.GetGrain<IModelGrain>(start.ModelName);
         try
         {
             StoredModel stored = await models.Get(turn.ModelId);
             var work = new ChainTurn(stored, turn.Chain, start, sweeps => model.ReportProgress(turn.ModelId, turn.Chain, sweeps).Ignore());
             TurnEnd end = await workers.Chains.Run(() => work.Run(options.Turn, workers));
-            await store.Chains.Commit(lease, end);
+            Telemetry.Turns.Add(1, new KeyValuePair<string, object?>("outcome", await store.Chains.Commit(lease, end) ? "committed" : "fenced"));
             if (end.Phase == ChainPhase.Queued)
             {
                 return;
             }
         }
-        catch (Exception error) when (RequestException.From(error)?.Code != StatusCode.Unavailable && !workers.IsStopping)
+        catch (Exception error) when (!RequestException.IsTransient(error) && !workers.IsStopping)
         {
             logger.Failed($"Chain {turn.Chain + 1} of model {turn.ModelId}", error);
             await store.Chains.Fail(lease, RequestException.Reason(error));

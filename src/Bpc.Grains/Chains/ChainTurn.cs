@@ -2,7 +2,6 @@ using System.Buffers;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Bpc.Core.Sampling;
-using Bpc.Grains.Models;
 using Bpc.Grains.Scheduling;
 using Bpc.Storage;
 
@@ -47,6 +46,9 @@ internal sealed class ChainTurn(StoredModel stored, int number, TurnStart start,
         byte[] draws = MemoryMarshal.AsBytes(block.AsSpan(0, (chain.Draws - first) * width)).ToArray();
         ArrayPool<double>.Shared.Return(block);
         ChainPhase phase = chain.Draws >= start.Target ? ChainPhase.AtTarget : ChainPhase.Queued;
-        return new TurnEnd(phase, chain.Sweeps, chain.Save(), first, draws, ThreadClock.Seconds() - cpuAtStart);
+        double cpuSeconds = ThreadClock.Seconds() - cpuAtStart;
+        Telemetry.ChainSeconds.Add(cpuSeconds);
+        Telemetry.Draws.Add(chain.Draws - first);
+        return new TurnEnd(phase, chain.Sweeps, chain.Save(), first, draws, cpuSeconds, Tally: MemoryMarshal.AsBytes(chain.Tally().AsSpan()).ToArray());
     }
 }

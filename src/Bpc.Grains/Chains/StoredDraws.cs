@@ -14,17 +14,16 @@ internal sealed class StoredDraws(Store store, string modelId, IReadOnlyList<int
 
     public int Width => width;
 
+    public static async Task<byte[]> ReadBlock(Store store, string modelId, int chain, int firstDraw, int width) =>
+        await store.Chains.ReadBlock(modelId, chain, firstDraw) is { Length: > 0 } block && block.Length % (width * sizeof(double)) == 0
+            ? block
+            : throw new InvalidDataException($"chain {chain + 1} has lost its draws from {firstDraw + 1} on; the model was deleted or its store is damaged");
+
     public IEnumerable<Matrix> Read(int chain)
     {
         for (int done = 0; done < draws;)
         {
-            byte[]? block = store.Chains.ReadBlock(modelId, chains[chain], done).GetAwaiter().GetResult();
-            if (block is not { Length: > 0 } || block.Length % (width * sizeof(double)) != 0)
-            {
-                throw new InvalidDataException(
-                    $"chain {chains[chain] + 1} has lost its draws from {done + 1} on; the model was deleted or its store is damaged");
-            }
-
+            byte[] block = ReadBlock(store, modelId, chains[chain], done, width).GetAwaiter().GetResult();
             double[] values = MemoryMarshal.Cast<byte, double>(block).ToArray();
             int rows = Math.Min(values.Length / width, draws - done);
             yield return new Matrix(values, rows, width);

@@ -25,13 +25,13 @@ public sealed class DatasetUpload
         NumericTable table = TableCheck.Open(rows, "rows");
         if (_columns.Length > 0 && !table.Columns.SequenceEqual(_columns))
         {
-            throw RequestException.Invalid("rows.columns", "every message must have the first one's columns, or name none");
+            throw Refusal.Invalid("rows.columns", "every message must have the first one's columns, or name none");
         }
 
         (_columns, Rows) = ([.. table.Columns], Rows + table.Rows);
         if (Rows > Limits.Rows || (long)Rows * _columns.Length > Limits.Cells)
         {
-            throw RequestException.Invalid(
+            throw Refusal.Invalid(
                 "rows", $"a table may have at most {Limits.Rows:N0} rows and {Limits.Cells:N0} cells; send a sample of it");
         }
 
@@ -50,7 +50,7 @@ public sealed class DatasetUpload
     {
         if (Rows == 0)
         {
-            throw RequestException.Invalid("rows", "the table has no rows");
+            throw Refusal.Invalid("rows", "the table has no rows");
         }
 
         if (_pending.Count > 0)
@@ -71,19 +71,6 @@ public sealed class DatasetUpload
         }
 
         return id;
-    }
-
-    /// <summary>Joins stored parts into one table.</summary>
-    internal static NumericTable Join(List<byte[]> parts)
-    {
-        NumericTable[] tables = [.. parts.Select(part => NumericTable.FromMessage(Table.Parser.ParseFrom(part)))];
-        double[] values = new double[tables.Sum(table => table.Values.Length)];
-        for (int i = 0, filled = 0; i < tables.Length; filled += tables[i++].Values.Length)
-        {
-            tables[i].Values.CopyTo(values, filled);
-        }
-
-        return new NumericTable(tables[0].Columns, values);
     }
 
     private void ClosePart()

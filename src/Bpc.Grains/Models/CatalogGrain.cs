@@ -8,6 +8,8 @@ namespace Bpc.Grains.Models;
 public interface ICatalogGrain : IGrainWithIntegerKey
 {
     Task<Wire<ListModelsResponse>> ListModels(int pageSize, string pageToken);
+
+    Task<Wire<ListStudiesResponse>> ListStudies();
 }
 
 [StatelessWorker]
@@ -22,8 +24,13 @@ internal sealed class CatalogGrain(Store store) : Grain, ICatalogGrain
         List<ModelRow> rows = await store.Models.List(pageToken.Length == 0 ? "" : Names.Check(pageToken, "page_token"), size + 1);
         return new ListModelsResponse
         {
-            Models = { rows.Take(size).Select(ResultMapping.Status) },
+            Models = { rows.Take(size).Select(StatusMapping.From) },
             NextPageToken = rows.Count > size ? rows[size - 1].Name : "",
         };
     }
+
+    public async Task<Wire<ListStudiesResponse>> ListStudies() => new ListStudiesResponse
+    {
+        Studies = { (await store.Studies.List()).Select(study => new StudyStatus { Name = study.Name, State = study.State }) },
+    };
 }

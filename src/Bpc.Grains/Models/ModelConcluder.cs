@@ -1,38 +1,42 @@
+using System.Diagnostics;
 using Bpc.Core.Posteriors;
 using Bpc.Grains.Scheduling;
 using Bpc.Storage;
-using Grpc.Core;
 using Microsoft.Extensions.Logging;
 
 namespace Bpc.Grains.Models;
 
 /// <summary>Decides what becomes of a model whose chains have all stopped: a result, more draws, or failure.</summary>
 internal sealed class ModelConcluder(
-    Store store, ModelCache models, PosteriorCache posteriors, Workers workers, IGrainFactory grains, ILogger<ModelConcluder> logger)
+    Store store, ModelPlanner planner, ModelCache models, PosteriorCache posteriors, Workers workers, IGrainFactory grains, ILogger<ModelConcluder> logger)
 {
     /// <summary>Does nothing unless the model is ready. If it changes meanwhile, the store refuses the stale decision.</summary>
-    public async Task Conclude(string name)
+    /// <returns>True if it is worth calling again at once.</returns>
+    public async Task<bool> Conclude(string name)
     {
         if (await store.Models.Find(name) is not { State: ModelState.Running } row)
         {
-            return;
+            return false;
         }
 
         List<ChainRow> chains = await store.Chains.Of(row.Id);
         if (chains.Any(chain => chain.Phase is ChainPhase.Queued or ChainPhase.Leased))
         {
-            return;
+            return false;
         }
 
         try
         {
-            await Decide(row, chains);
+            using Activity? trace = Telemetry.Traces.StartActivity(row.Headline.ChoosingBasis ? "choose basis" : "pool chains")?.SetTag("bpc.model", row.Id);
+            await (row.Headline.ChoosingBasis ? planner.ChooseBasis(row) : Decide(row, chains));
         }
-        catch (Exception error) when (RequestException.From(error)?.Code != StatusCode.Unavailable && !workers.IsStopping)
+        catch (Exception error) when (!RequestException.IsTransient(error) && !workers.IsStopping)
         {
             logger.Failed($"Model {row.Id}", error);
             await Fail(row, RequestException.Reason(error));
         }
+
+        return row.Headline.ChoosingBasis;
     }
 
     private async Task Decide(ModelRow row, List<ChainRow> chains)
@@ -45,7 +49,7 @@ internal sealed class ModelConcluder(
         }
 
         StoredModel stored = await models.Get(row.Id);
-        ModelSummary summary = await workers.Results.Run(() => posteriors.Build(stored, row, pooled).Summary);
+        ModelSummary summary = await workers.Results.Run(() => posteriors.Build(stored, row, pooled).Summary).WaitAsync(workers.Stopping);
         if (summary.Convergence is { HasConverged: false } && stored.Sampler.NextTarget(row.Target) is { } target)
         {
             await store.Models.Extend(row with { Target = target });
@@ -53,9 +57,15 @@ internal sealed class ModelConcluder(
             return;
         }
 
-        ModelResult result = await workers.Results.Run(() => ResultMapping.From(stored.Model, summary, chains));
+        ModelResult result = await workers.Results.Run(() => ResultMapping.From(stored, summary));
+        result.Diagnostics.SamplingCpuSeconds = chains.Sum(chain => chain.CpuSeconds);
+        foreach (IGrouping<string?, int> same in chains.Where(chain => chain.Phase == ChainPhase.Failed).GroupBy(chain => chain.Error, chain => chain.Chain + 1))
+        {
+            result.Warnings.Insert(0, $"Left out of the result: chain {Spelling.List([.. same])}, which failed ({same.Key}). Resume the model to try again.");
+        }
+
         var headline = new ModelHeadline(row.Headline) { Converged = result.Diagnostics.Converged, PooledChains = { pooled } };
-        await store.Models.Stop(row with { State = ModelState.Finished, Headline = headline }, result);
+        Telemetry.FinishedModels.Add(await store.Models.Stop(row with { State = ModelState.Finished, Headline = headline }, result) ? 1 : 0);
     }
 
     private Task<bool> Fail(ModelRow row, string reason) =>

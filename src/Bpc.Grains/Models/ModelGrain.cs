@@ -1,7 +1,8 @@
 using System.Runtime.CompilerServices;
 using Bpc.Core.Posteriors;
-using Bpc.Grains.Queries;
 using Bpc.Grains.Scheduling;
+using Bpc.Models.Files;
+using Bpc.Models.Queries;
 using Bpc.Storage;
 using Google.Protobuf;
 using Google.Protobuf.WellKnownTypes;
@@ -19,8 +20,8 @@ namespace Bpc.Grains.Models;
 [GrainType("model")]
 [CollectionAgeLimit(Minutes = 2)]
 internal sealed class ModelGrain(
-    Store store, ModelPlanner planner, ModelConcluder concluder, ModelCache models, PosteriorCache posteriors, Workers workers,
-    ILogger<ModelGrain> logger) : Grain, IModelGrain
+    Store store, ModelPlanner planner, ModelConcluder concluder, ModelTransfer transfer, ModelCache models, PosteriorCache posteriors, Workers workers,
+    ILogger<ModelGrain> logger) : LongWorkGrain, IModelGrain
 {
     private static readonly TimeSpan StatusPatience = TimeSpan.FromMilliseconds(250);
 
@@ -31,9 +32,9 @@ internal sealed class ModelGrain(
 
     private string Name => this.GetPrimaryKeyString();
 
-    public async Task<Wire<ModelStatus>> Create(Wire<CreateModelRequest> request)
+    public async Task<Wire<ModelStatus>> Create(Wire<CreateModelRequest> request, string? study)
     {
-        ModelRow row = await planner.Create(request.Open());
+        ModelRow row = await planner.Create(request.Open(), study);
         await Start(row);
         return await StatusOf(row);
     }
@@ -65,9 +66,15 @@ internal sealed class ModelGrain(
                 foreach (OutputResult output in result.Outputs.Where(_ => omitCoefficients))
                 {
                     output.Coefficients.Clear();
+                    output.Validation?.Rows.Clear();
                 }
 
-                return ResultMapping.Complete(result, row, definition);
+                if (row.Headline.HasError)
+                {
+                    result.Error = row.Headline.Error;
+                }
+
+                return ResultMapping.Complete(result, row.Name, row.State, ModelDefinition.Parser.ParseFrom(definition));
             }
         }
     }
@@ -93,7 +100,7 @@ internal sealed class ModelGrain(
                 return await StatusOf(row);
             }
 
-            var headline = new ModelHeadline { Prior = row.Headline.Prior, Outputs = { row.Headline.Outputs }, Warmup = row.Headline.Warmup };
+            var headline = new ModelHeadline { Prior = row.Headline.Prior, Outputs = { row.Headline.Outputs }, Warmup = row.Headline.Warmup, ChoosingBasis = row.Headline.ChoosingBasis };
             row = row with { State = ModelState.Running, Headline = headline };
             if (await store.Models.Resume(row))
             {
@@ -117,19 +124,40 @@ internal sealed class ModelGrain(
     {
         ModelRow row = await Row();
         Posterior posterior = await posteriors.Get(row);
-        return await workers.Requests.Run(() => Any.Pack(ModelQueries.Answer(posterior, row, Any.Parser.ParseFrom(request))).ToByteArray());
+        return await workers.Requests.Run(() => Any.Pack(ModelQueries.Answer(posterior, row.Headline.Converged, Any.Parser.ParseFrom(request))).ToByteArray());
     }
 
     public async IAsyncEnumerable<Wire<ReadDrawsResponse>> ReadDraws(bool derived, [EnumeratorCancellation] CancellationToken cancellation)
     {
         ModelRow row = await Row();
-        using IEnumerator<ReadDrawsResponse> messages = (row.State == ModelState.Finished || derived
+        using IEnumerator<ReadDrawsResponse> messages = (row.State == ModelState.Finished || derived || row.Headline.ChoosingBasis
             ? DrawMessages.OfPosterior(await posteriors.Get(row), row, derived)
             : DrawMessages.SoFar(store, await models.Get(row.Id), row, await store.Chains.Of(row.Id))).GetEnumerator();
         while (!cancellation.IsCancellationRequested && await workers.Requests.Run(messages.MoveNext))
         {
             yield return messages.Current;
         }
+    }
+
+    public async IAsyncEnumerable<byte[]> Export([EnumeratorCancellation] CancellationToken cancellation)
+    {
+        await foreach (byte[] bytes in ModelFileFormat.Write(transfer.Parts(PosteriorCache.Finished(await Row()))).WithCancellation(cancellation))
+        {
+            yield return bytes;
+        }
+    }
+
+    public Task<string> BeginImport(byte[] header) => transfer.Begin(FileHeader.Parser.ParseFrom(header));
+
+    public Task ImportDraws(string id, int chain, int firstDraw, byte[] draws) => store.Chains.AddBlock(id, chain, firstDraw, draws);
+
+    public async Task<Wire<ModelStatus>> FinishImport(string id, byte[] header, bool replace) =>
+        await StatusOf(await transfer.Finish(id, Name, FileHeader.Parser.ParseFrom(header), replace));
+
+    public Task Dismiss()
+    {
+        DeactivateOnIdle();
+        return Task.CompletedTask;
     }
 
     public async Task Advance()
@@ -146,7 +174,8 @@ internal sealed class ModelGrain(
             while (_isAskedAgain)
             {
                 _isAskedAgain = false;
-                await concluder.Conclude(Name);
+                bool hasMore = await concluder.Conclude(Name);
+                _isAskedAgain |= hasMore;
                 _changed.Raise();
             }
         }
@@ -188,7 +217,7 @@ internal sealed class ModelGrain(
 
     private async Task<ModelStatus> StatusOf(ModelRow row)
     {
-        ModelStatus status = ResultMapping.Status(row);
+        ModelStatus status = StatusMapping.From(row);
         foreach (ChainRow chain in row.Target > 0 ? await store.Chains.Of(row.Id) : [])
         {
             int reported = chain.Phase == ChainPhase.Leased ? _reportedSweeps.GetValueOrDefault((row.Id, chain.Chain)) : 0;

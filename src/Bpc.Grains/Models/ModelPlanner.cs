@@ -1,56 +1,84 @@
 using Bpc.Core;
 using Bpc.Core.Posteriors;
 using Bpc.Grains.Scheduling;
-using Bpc.Grains.Specs;
+using Bpc.Models.Specs;
 using Bpc.Storage;
+using Google.Protobuf;
 using Grpc.Core;
 
 namespace Bpc.Grains.Models;
 
-/// <summary>Turns a request into a stored, queued model.</summary>
+/// <summary>Turns a request into a stored model with queued chains.</summary>
 internal sealed class ModelPlanner(
     Store store, ModelCache models, PosteriorCache posteriors, Workers workers, WorkerOptions options, IGrainFactory grains, TimeProvider time)
 {
-    public async Task<ModelRow> Create(CreateModelRequest request)
+    public static RequestException NameTaken(string name) =>
+        new(StatusCode.AlreadyExists, $"a different model is already named '{name}'; choose another name, or replace it");
+
+    public async Task<ModelRow> Create(CreateModelRequest request, string? study)
     {
         StoredModel stored = await Resolve(request);
-        (ModelDefinition definition, Model model) = stored;
         while (true)
         {
             ModelRow? existing = await store.Models.Find(request.Name);
-            if (existing is not null && await store.Models.Definition(existing.Id) is { } other
-                && other.Requested.Equals(definition.Requested) && other.Borrowed.Equals(definition.Borrowed))
+            if (existing is not null && IsSame(await models.Definition(existing.Id), stored.Definition))
             {
                 return existing;
             }
 
             if (existing is not null && !request.Replace)
             {
-                throw new RequestException(
-                    StatusCode.AlreadyExists, $"a different model is already named '{request.Name}'; choose another name, or replace it");
+                throw NameTaken(request.Name);
             }
 
-            await RequireRoom(model);
-            var headline = new ModelHeadline
+            if (await store.Models.CountRunning() >= Limits.RunningModels)
             {
-                Prior = model.Prior.Name,
-                Outputs = { model.Outputs.Select(output => output.Name) },
-                Warmup = model.IsExact ? 0 : stored.Sampler.Warmup,
-            };
-            var row = new ModelRow(
-                Guid.CreateVersion7().ToString("N"), request.Name, 1, ModelState.Running, model.IsExact ? 0 : stored.Sampler.FirstTarget,
-                time.GetUtcNow().ToUnixTimeMilliseconds(), headline);
-            await models.Add(row.Id, stored);
-            if (await store.Models.Add(row, definition, model.IsExact ? 0 : stored.Sampler.Chains, model.WorkingMemory, existing))
+                throw new RequestException(
+                    StatusCode.ResourceExhausted, $"{Limits.RunningModels:N0} models are already queued; wait for some, or cancel them");
+            }
+
+            var fresh = new ModelRow(Guid.CreateVersion7().ToString("N"), request.Name, 1, ModelState.Running, 0, time.GetUtcNow().ToUnixTimeMilliseconds(), new());
+            (ModelRow row, ModelPlan plan) = await Plan(fresh, stored);
+            if (await store.Models.Add(row, plan with { Study = study }, existing))
             {
+                await Remember(row, stored);
                 return row;
             }
         }
     }
 
+    public async Task ChooseBasis(ModelRow waiting)
+    {
+        ModelDefinition provisional = await models.Definition(waiting.Id);
+        SpecTables tables = await models.ReadTables(provisional.Requested, provisional.DatasetNames);
+        StoredModel stored = await workers.Results.Run(() => SpecResolver.ChooseBasis(provisional.Requested, tables, workers.Stopping)).WaitAsync(workers.Stopping);
+        (ModelRow row, ModelPlan plan) = await Plan(waiting, stored);
+        if (await store.Models.Plan(row, plan))
+        {
+            await Remember(row, stored);
+            await grains.GetGrain<ISchedulerGrain>(0).Wake();
+        }
+    }
+
+    /// <summary>A source model may have changed since, and then the same spec means another prior.</summary>
+    private static bool IsSame(ModelDefinition a, ModelDefinition b) =>
+        a.Requested.Equals(b.Requested) && (!SpecResolver.SourceModels(a.Requested).Any() || a.Borrowed.Equals(b.Borrowed));
+
+    private Task Remember(ModelRow row, StoredModel stored) => stored.HasBasis ? models.Add(row.Id, stored) : Task.CompletedTask;
+
+    private async Task<(ModelRow, ModelPlan)> Plan(ModelRow row, StoredModel stored)
+    {
+        await RequireMemory(stored.Model);
+        bool hasChains = stored.HasBasis && !stored.Model.IsExact;
+        return (
+            row with { Target = hasChains ? stored.Sampler.FirstTarget : 0, Headline = StatusMapping.Headline(stored.Definition, hasChains) },
+            new ModelPlan(
+                stored.Definition.ToByteArray(), stored.Definition.DatasetNames.Keys, hasChains ? stored.Sampler.Chains : 0, stored.Model.WorkingMemory));
+    }
+
     private async Task<StoredModel> Resolve(CreateModelRequest request)
     {
-        ModelSpec spec = request.Spec ?? throw RequestException.Invalid("spec", "the spec is missing");
+        ModelSpec spec = request.Spec ?? throw Refusal.Invalid("spec", "the spec is missing");
         SpecTables tables = await models.ReadTables(spec, request.DatasetNames);
         Dictionary<string, Posterior> sources = [];
         foreach (string name in SpecResolver.SourceModels(spec))
@@ -58,33 +86,26 @@ internal sealed class ModelPlanner(
             const string Field = "spec.prior.gaussian.mean_from.model";
             if (Names.Check(name, Field) == request.Name)
             {
-                throw RequestException.Invalid(Field, "a model cannot take its prior from itself; give the new one another name");
+                throw Refusal.Invalid(Field, "a model cannot take its prior from itself; give the new one another name");
             }
 
-            ModelRow source = await store.Models.Find(name) ?? throw RequestException.Invalid(Field, $"there is no model '{name}'; fit it first");
-            sources[name] = await posteriors.Get(source);
+            sources[name] = await posteriors.Get(await store.Models.Find(name) ?? throw Refusal.Invalid(Field, $"there is no model '{name}'; fit it first"));
         }
 
-        (ModelDefinition definition, Model model) = await workers.Requests.Run(() => SpecResolver.Resolve(spec, tables, sources));
-        definition.DatasetNames.Add(request.DatasetNames);
-        return new StoredModel(definition, model);
+        return await workers.Requests.Run(() => SpecResolver.Resolve(spec, tables, sources));
     }
 
-    private async Task RequireRoom(Model model)
+    private async Task RequireMemory(Model model)
     {
-        if (model.WorkingMemory > options.Memory
-            && (model.IsExact || model.WorkingMemory > await grains.GetGrain<ISchedulerGrain>(0).LargestMemory()))
+        async Task<bool> FitsElsewhere() =>
+            (await grains.GetGrain<ISchedulerGrain>(0).Status(withWork: false)).Open().Silos.Any(silo => silo.MemoryBytes >= model.WorkingMemory);
+
+        if (model.WorkingMemory > options.Memory && (model.IsExact || !await FitsElsewhere()))
         {
-            throw RequestException.Invalid(
+            throw Refusal.Invalid(
                 "spec.basis",
                 $"this model needs about {model.WorkingMemory / 1e9:G3} GB for each chain, more than any silo has "
                 + $"({options.Memory / 1e9:G3} GB here); use fewer terms, rows or outputs");
-        }
-
-        if (await store.Models.CountRunning() >= Limits.RunningModels)
-        {
-            throw new RequestException(
-                StatusCode.ResourceExhausted, $"{Limits.RunningModels:N0} models are already queued; wait for some, or cancel them");
         }
     }
 }

@@ -8,14 +8,15 @@ namespace Bpc.Grains.Scheduling;
 public interface ISchedulerGrain : IGrainWithIntegerKey
 {
     /// <summary>The next turn for a silo, or null if none came up within a second.</summary>
+    [ResponseTimeout(ILongWorkGrain.QuickWork)]
     Task<Turn?> Take(SiloOffer offer);
 
     /// <summary>Tells waiting silos that chains have been queued.</summary>
     [OneWay]
     Task Wake();
 
-    /// <summary>The most memory that any silo has offered lately.</summary>
-    Task<long> LargestMemory();
+    /// <summary>The silos, with what each last offered.</summary>
+    Task<Wire<GetClusterStatusResponse>> Status(bool withWork);
 }
 
 /// <summary>A silo's standing when it asks for work. It loses any lease that is not among those running.</summary>

@@ -1,4 +1,5 @@
 using Bpc.Grains.Models;
+using Bpc.Grains.Studies;
 using Bpc.Storage;
 using Microsoft.Extensions.Logging;
 using Orleans.Concurrency;
@@ -12,7 +13,7 @@ internal sealed class SchedulerGrain(Store store, IClusterMembershipService memb
     : Grain, ISchedulerGrain
 {
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan UnusedDatasetAge = TimeSpan.FromDays(1);
+    private static readonly TimeSpan UnusedAge = TimeSpan.FromDays(1);
     private static readonly ClaimOrder[] Rotation = Enum.GetValues<ClaimOrder>();
 
     private readonly ChangeSignal _queued = new();
@@ -60,8 +61,39 @@ internal sealed class SchedulerGrain(Store store, IClusterMembershipService memb
         return Task.CompletedTask;
     }
 
-    public Task<long> LargestMemory() =>
-        Task.FromResult(_offers.Values.Where(offer => !IsDead(offer.Silo)).Select(offer => offer.Memory).DefaultIfEmpty().Max());
+    public async Task<Wire<GetClusterStatusResponse>> Status(bool withWork)
+    {
+        ILookup<string, Lease> leases = (withWork ? await store.Chains.Leases() : []).ToLookup(lease => lease.Silo);
+        var status = new GetClusterStatusResponse
+        {
+            Silos =
+            {
+                from member in membership.CurrentSnapshot.Members.Values
+                where member.Status != SiloStatus.Dead
+                orderby member.SiloAddress
+                select new SiloReport
+                {
+                    Address = member.SiloAddress.ToParsableString(),
+                    Name = member.Name,
+                    State = member.Status.ToString(),
+                    Workers = _offers.GetValueOrDefault(member.SiloAddress)?.Workers ?? 0,
+                    MemoryBytes = _offers.GetValueOrDefault(member.SiloAddress)?.Memory ?? 0,
+                    Busy = leases[member.SiloAddress.ToParsableString()].Count(),
+                    Scheduler = member.SiloAddress.Equals(GrainContext.Address.SiloAddress),
+                },
+            },
+        };
+        if (withWork)
+        {
+            (status.RunningModels, status.QueuedChains) = ((int)await store.Models.CountRunning(), (int)await store.Chains.CountQueued());
+            foreach (string name in await store.Models.OldestRunning(10))
+            {
+                status.Models.Add(new ActiveModel { Name = name, Silo = await GrainFactory.GetGrain<IModelGrain>(name).Silo() });
+            }
+        }
+
+        return status;
+    }
 
     /// <summary>A third of the turns go to the newest model and a third to the oldest, so no queue can bury a fit.</summary>
     private async Task<Turn?> Claim(SiloOffer offer)
@@ -81,9 +113,15 @@ internal sealed class SchedulerGrain(Store store, IClusterMembershipService memb
                 await GrainFactory.GetGrain<IModelGrain>(name).Advance();
             }
 
+            foreach (StudyHead study in (await store.Studies.List()).Where(study => study.State == ModelState.Running))
+            {
+                await GrainFactory.GetGrain<IStudyGrain>(study.Name).Advance();
+            }
+
             if (_ticks++ % 3600 == 0)
             {
-                await store.Datasets.RemoveUnused(UnusedDatasetAge);
+                await store.Models.RemoveAbandonedImports(UnusedAge);
+                await store.Datasets.RemoveUnused(UnusedAge);
             }
         }
         catch (Exception error) when (error is StoreException or OrleansException or TimeoutException)
@@ -108,6 +146,7 @@ internal sealed class SchedulerGrain(Store store, IClusterMembershipService memb
                 foreach (Lease lease in held)
                 {
                     await store.Chains.Release(lease, crashed: true);
+                    Telemetry.RecoveredChains.Add(1);
                     logger.Recovered(lease.Chain + 1, lease.ModelId, lease.Silo);
                 }
 

@@ -16,6 +16,8 @@ internal sealed class Workers(WorkerOptions options) : IDisposable
     /// <summary>The silo is shutting down: chains end their turn after the present sweep.</summary>
     public bool IsStopping => _stop.IsCancellationRequested;
 
+    public CancellationToken Stopping => _stop.Token;
+
     public void Stop() => _stop.Cancel();
 
     public void Dispose()
@@ -23,6 +25,5 @@ internal sealed class Workers(WorkerOptions options) : IDisposable
         Chains.Dispose();
         Results.Dispose();
         Requests.Dispose();
-        _stop.Dispose();
     }
 }

@@ -1,0 +1,46 @@
+using Bpc.Grains;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.DependencyInjection;
+using OpenTelemetry;
+using OpenTelemetry.Metrics;
+using OpenTelemetry.Resources;
+using Orleans.Dashboard;
+
+namespace Bpc.Silo.Operations;
+
+/// <summary>What an operator watches: probes, metrics, traces and Orleans' dashboard.</summary>
+internal static class AdminPages
+{
+    public const string Liveness = "/livez", Readiness = "/readyz";
+
+    public static bool ExportsTelemetry(IConfiguration configuration) => !string.IsNullOrEmpty(configuration["OTEL_EXPORTER_OTLP_ENDPOINT"]);
+
+    public static void AddTelemetry(WebApplicationBuilder builder, bool servesMetrics)
+    {
+        OpenTelemetryBuilder telemetry = builder.Services.AddOpenTelemetry().ConfigureResource(resource => resource.AddService("bpc"));
+        telemetry.WithMetrics(metrics =>
+        {
+            metrics.AddMeter(Telemetry.Name, "Microsoft.Orleans", "Microsoft.AspNetCore.Hosting", "System.Runtime");
+            _ = servesMetrics ? metrics.AddPrometheusExporter() : metrics;
+        });
+        if (ExportsTelemetry(builder.Configuration))
+        {
+            telemetry.WithTracing(traces => traces.AddSource(Telemetry.Name, "Microsoft.AspNetCore")).UseOtlpExporter();
+        }
+    }
+
+    public static void Map(WebApplication app, bool hasDashboard)
+    {
+        app.MapGet(Liveness, () => "alive");
+        app.MapHealthChecks(Readiness);
+        app.MapPrometheusScrapingEndpoint("/metrics");
+        if (hasDashboard)
+        {
+            app.MapOrleansDashboard("/dashboard");
+        }
+    }
+
+    // The dashboard's log stream would show exceptions as they are, outside our formatter.
+    public static void AddDashboard(ISiloBuilder silo) => silo.AddDashboard(dashboard => dashboard.HideTrace = true);
+}

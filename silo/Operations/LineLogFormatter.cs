@@ -1,0 +1,19 @@
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Logging.Console;
+
+namespace Bpc.Silo.Operations;
+
+/// <summary>One line an event, with an exception's message but not its stack.</summary>
+internal sealed class LineLogFormatter() : ConsoleFormatter(FormatterName)
+{
+    public const string FormatterName = "line";
+
+    public override void Write<TState>(in LogEntry<TState> logEntry, IExternalScopeProvider? scopeProvider, TextWriter textWriter)
+    {
+        string text = logEntry.Formatter(logEntry.State, null) + (logEntry.Exception is { } error ? $": {error.Message}" : "");
+        IEnumerable<string> lines = text.Split('\n', StringSplitOptions.TrimEntries)
+            .Where(line => !line.StartsWith("at ", StringComparison.Ordinal) && !line.StartsWith("--- ", StringComparison.Ordinal));
+        textWriter.WriteLine($"{DateTime.UtcNow:u} {logEntry.LogLevel} {logEntry.Category}: {string.Join(' ', lines)}");
+    }
+}

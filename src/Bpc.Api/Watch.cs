@@ -1,0 +1,27 @@
+using Grpc.Core;
+using Microsoft.Extensions.Hosting;
+
+namespace Bpc.Api;
+
+internal static class Watch
+{
+    /// <summary>Sends each new status until the work stops running. <paramref name="read"/> is told if it may wait for news.</summary>
+    public static async Task Send<T>(
+        Func<bool, Task<T>> read, Func<T, ModelState> stateOf, IServerStreamWriter<T> stream, ServerCallContext context, IHostApplicationLifetime lifetime)
+        where T : class
+    {
+        for (T? last = null; last is null || stateOf(last) == ModelState.Running;)
+        {
+            // A stopping server sends its watchers elsewhere instead of waiting for their work.
+            context.CancellationToken.ThrowIfCancellationRequested();
+            lifetime.ApplicationStopping.ThrowIfCancellationRequested();
+            T status = await read(last is not null);
+            if (!status.Equals(last))
+            {
+                await stream.WriteAsync(status, context.CancellationToken);
+            }
+
+            last = status;
+        }
+    }
+}

@@ -1,0 +1,61 @@
+using Bpc.Core.Bases;
+using Bpc.Core.Posteriors;
+using Bpc.Core.Priors;
+using Bpc.Core.Priors.Adaptive;
+using Bpc.Core.Sampling;
+
+namespace Bpc.Core.Selection;
+
+/// <summary>A short chain on one output: too short to report, but enough to compare bases and to see which terms matter.</summary>
+internal sealed class Pilot
+{
+    private const int Warmup = 120, Draws = 60, MostRows = 2000;
+
+    private readonly double[] _effects = [];
+    private readonly TermTrend? _trend;
+
+    public Pilot(PolynomialBasis basis, Observations data, Prior prior, ulong seed, CancellationToken cancellation)
+    {
+        (Basis, AllRows, Data) = (basis, data.Rows, data.Rows <= MostRows ? data : data.Select(ReducedRows.Spaced(data.Rows, MostRows)));
+        var model = new Model(basis, [Data], prior);
+        var chain = new Chain(model, new SamplerSettings { Warmup = model.IsExact ? 0 : Warmup, Seed = seed }, -1);
+        Hyperparameters? shared = (chain.Priors.Single() as AdaptiveScales)?.Shared;
+        (_trend, _effects, MeanSquares) = (shared?.Trend, new double[shared?.Trend.Count ?? 0], new double[basis.Count]);
+        double[] draw = new double[model.Layout.Width];
+        while (chain.Draws < (model.IsExact ? 1 : Draws))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (chain.Step(draw) && shared is not null)
+            {
+                Vectors.AddScaled(1.0 / Draws, shared.Effects.Row(0), _effects);
+                Spread += shared.Spread[0] / Draws;
+                Vectors.MultiplyInto(draw, draw);
+                Vectors.AddScaled(1 / (Draws * Data.Scale * Data.Scale), draw.AsSpan(0, basis.Count), MeanSquares);
+            }
+        }
+
+        Validation = Validation.Of(model, [chain.Tally()])[0];
+    }
+
+    public PolynomialBasis Basis { get; }
+
+    /// <summary>The rows that the pilot saw.</summary>
+    public Observations Data { get; }
+
+    public int AllRows { get; }
+
+    public Validation? Validation { get; }
+
+    public double Score => Validation?.Elpd ?? 0;
+
+    public double ScoreError => Validation?.ElpdError ?? 0;
+
+    /// <summary>Each standardised coefficient's posterior mean square, under the adaptive prior.</summary>
+    public double[] MeanSquares { get; }
+
+    /// <summary>How far log scales scatter about the trend.</summary>
+    public double Spread { get; }
+
+    /// <summary>The log scale that the adaptive prior has learnt to expect of any term.</summary>
+    public double Expect(Term term) => _trend!.Predict(term, _effects);
+}

@@ -1,0 +1,49 @@
+using Bpc.Core.Posteriors;
+using Bpc.Core.Sampling;
+using Bpc.Grains.Chains;
+using Bpc.Numerics;
+using Bpc.Storage;
+
+namespace Bpc.Grains.Models;
+
+/// <summary>A model's draws as a stream of messages. Enumerate on a compute thread.</summary>
+internal static class DrawMessages
+{
+    public static IEnumerable<ReadDrawsResponse> OfPosterior(Posterior posterior, ModelRow row, bool derived)
+    {
+        (IEnumerable<string> names, IDrawSource draws) = derived ? posterior.WithDerivedQuantities() : (posterior.Model.Layout.Names, posterior.Draws);
+        return Enumerable.Range(0, draws.Chains)
+            .SelectMany(chain => Split(row.Headline.PooledChains.ElementAtOrDefault(chain), draws.Read(chain)))
+            .Prepend(new ReadDrawsResponse { Columns = { names } });
+    }
+
+    public static IEnumerable<ReadDrawsResponse> SoFar(Store store, StoredModel stored, ModelRow row, List<ChainRow> chains)
+    {
+        DrawLayout layout = stored.Model.Layout;
+        var header = new ReadDrawsResponse
+        {
+            Columns = { layout.Names },
+            Warnings = { $"Model '{row.Name}' has not finished: these are the draws stored so far, before any condition of mode replace." },
+        };
+        return chains
+            .SelectMany(chain => Split(
+                chain.Chain, new StoredDraws(store, row.Id, [chain.Chain], chain.Sweeps - stored.Sampler.Warmup, layout.Width).Read(0)))
+            .Prepend(header);
+    }
+
+    private static IEnumerable<ReadDrawsResponse> Split(int chain, IEnumerable<Matrix> blocks)
+    {
+        int sent = 0;
+        foreach (Matrix block in blocks)
+        {
+            foreach (int[] rows in Enumerable.Range(0, block.Rows).Chunk(Math.Max(1, NumericTable.MessageCells / block.Columns)))
+            {
+                var message = new ReadDrawsResponse { Chain = chain + 1, FirstIteration = sent + 1 };
+                message.Values.Capacity = rows.Length * block.Columns;
+                message.Values.Add(rows.SelectMany(row => block.Row(row).ToArray()));
+                sent += rows.Length;
+                yield return message;
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+using Bpc.Grains.Chains;
+using Bpc.Storage;
+using Google.Protobuf;
+
+namespace Bpc.Grains.Models;
+
+/// <summary>Moves a finished model between the store and the parts of a model file.</summary>
+internal sealed class ModelTransfer(Store store, ModelCache models, TimeProvider time)
+{
+    private const int BlockBytes = 1 << 20;
+
+    public async IAsyncEnumerable<FilePart> Parts(ModelRow row)
+    {
+        StoredModel stored = await models.Get(row.Id);
+        var header = new FileHeader
+        {
+            Name = row.Name,
+            Definition = stored.Definition,
+            Result = await store.Models.Result(row.Id) ?? throw new InvalidDataException($"model '{row.Name}' changed while it was being exported"),
+            Chains = { row.Headline.PooledChains },
+            Draws = row.Target,
+        };
+        yield return new FilePart { Header = header };
+        foreach (string id in SpecData.Of(stored.Definition.Resolved).Select(field => field.Data).Distinct())
+        {
+            foreach (byte[] part in await store.Datasets.Read(id))
+            {
+                yield return new FilePart { Dataset = new DatasetPart { Id = id, Rows = Table.Parser.ParseFrom(part) } };
+            }
+        }
+
+        int drawBytes = stored.Model.Layout.Width * sizeof(double), blockBytes = Math.Max(1, BlockBytes / drawBytes) * drawBytes;
+        foreach (int chain in header.Chains)
+        {
+            for (int done = 0; done < row.Target;)
+            {
+                byte[] block = await StoredDraws.ReadBlock(store, row.Id, chain, done, stored.Model.Layout.Width);
+                int length = Math.Min(block.Length / drawBytes, row.Target - done) * drawBytes;
+                for (int at = 0; at < length; at += blockBytes)
+                {
+                    yield return new FilePart { Draws = new DrawBlock { Chain = chain, Values = ByteString.CopyFrom(block, at, Math.Min(blockBytes, length - at)) } };
+                }
+
+                done += length / drawBytes;
+            }
+        }
+    }
+
+    public async Task<string> Begin(FileHeader header)
+    {
+        string id = Guid.CreateVersion7().ToString("N");
+        IEnumerable<string> datasets = SpecData.Of(header.Definition.Resolved).Select(field => field.Data);
+        await store.Models.Add(Row(id, HiddenName(id), ModelState.Unspecified, header), new ModelPlan(header.Definition.ToByteArray(), datasets, 0, 0));
+        return id;
+    }
+
+    /// <summary>Importing the same model again, as a retry does, returns the one that is there.</summary>
+    public async Task<ModelRow> Finish(string id, string name, FileHeader header, bool replace)
+    {
+        try
+        {
+            ModelRow? existing = await store.Models.Find(name);
+            if (existing is not null && header.Definition.Equals(await models.Definition(existing.Id)) && header.Result.Equals(await store.Models.Result(existing.Id)))
+            {
+                return existing;
+            }
+
+            ModelRow row = Row(id, name, ModelState.Finished, header);
+            return (existing is null || replace) && await store.Models.Publish(row, header.Result, existing) ? row : throw ModelPlanner.NameTaken(name);
+        }
+        finally
+        {
+            await store.Models.Delete(HiddenName(id));
+        }
+    }
+
+    // No user's name can hold a control character.
+    private static string HiddenName(string id) => $"\t{id}";
+
+    private ModelRow Row(string id, string name, ModelState state, FileHeader header)
+    {
+        ModelHeadline headline = StatusMapping.Headline(header.Definition, header.Chains.Count > 0);
+        headline.Converged = header.Result.Diagnostics.Converged;
+        headline.PooledChains.Add(header.Chains);
+        return new ModelRow(id, name, 1, state, header.Draws, time.GetUtcNow().ToUnixTimeMilliseconds(), headline);
+    }
+}

@@ -1,0 +1,41 @@
+using Bpc.Storage;
+
+namespace Bpc.Grains.Models;
+
+internal static class StatusMapping
+{
+    /// <summary>A status without its chains.</summary>
+    public static ModelStatus From(ModelRow row)
+    {
+        var status = new ModelStatus
+        {
+            Name = row.Name,
+            State = row.State,
+            Prior = row.Headline.Prior,
+            Outputs = { row.Headline.Outputs },
+            CreateTime = row.Created / 1000.0,
+            Warmup = row.Headline.Warmup,
+            TargetDraws = row.Target,
+            ChoosingBasis = row.Headline.ChoosingBasis,
+        };
+        if (row.Headline.HasError)
+        {
+            status.Error = row.Headline.Error;
+        }
+
+        if (row.Headline.HasConverged)
+        {
+            status.Converged = row.Headline.Converged;
+        }
+
+        return status;
+    }
+
+    public static ModelHeadline Headline(ModelDefinition definition, bool hasChains) => new()
+    {
+        Prior = definition.Resolved.Prior.PriorCase.ToString().ToLowerInvariant(),
+        Outputs = { definition.Resolved.Outputs.Select(output => output.Name) },
+        Warmup = hasChains ? definition.Resolved.Sampler.Warmup : 0,
+        ChoosingBasis = definition.Basis is null,
+    };
+}

@@ -1,0 +1,34 @@
+using Bpc.Core.Posteriors;
+using Google.Protobuf;
+using Google.Protobuf.Reflection;
+using Google.Protobuf.WellKnownTypes;
+
+namespace Bpc.Models.Queries;
+
+/// <summary>Routes each request of the query service to its answer.</summary>
+internal static class ModelQueries
+{
+    private static readonly TypeRegistry Requests = TypeRegistry.FromFiles(QueryServiceReflection.Descriptor);
+
+    public static IMessage Answer(Posterior posterior, bool hasConverged, Any packed)
+    {
+        IMessage response = packed.Unpack(Requests) switch
+        {
+            PredictRequest request => PointQueries.Predict(posterior, request),
+            GetCovarianceRequest request => PointQueries.Covariance(posterior, request),
+            DrawFunctionsRequest request => PointQueries.DrawFunctions(posterior, request),
+            GetSobolRequest request => OutputQueries.Sobol(posterior, request),
+            GetVarianceDistributionRequest request => OutputQueries.Variance(posterior, request),
+            GetOutputDistributionRequest request => OutputQueries.Distribution(posterior, request),
+            SuggestRunsRequest request => RunQueries.Suggest(posterior, request),
+            _ => throw Refusal.Invalid("", "this silo does not know that query; upgrade it"),
+        };
+        if (!hasConverged)
+        {
+            ((IList<string>)response.Descriptor.Fields["warnings"].Accessor.GetValue(response))
+                .Insert(0, "NOT CONVERGED: the model's chains did not converge, so do not rely on these figures.");
+        }
+
+        return response;
+    }
+}

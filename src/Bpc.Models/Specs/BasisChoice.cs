@@ -1,0 +1,91 @@
+using Bpc.Core;
+using Bpc.Core.Bases;
+using Bpc.Core.Posteriors;
+using Bpc.Core.Priors;
+using Bpc.Core.Selection;
+
+namespace Bpc.Models.Specs;
+
+/// <summary>The ways in which a basis is found for a spec that gives none.</summary>
+internal sealed class BasisChoice
+{
+    private readonly ModelSpec _spec;
+    private readonly ModelFactory _factory;
+    private readonly SpecTables _tables;
+    private readonly BasisSearch _search;
+
+    public BasisChoice(ModelSpec spec, ModelFactory factory, SpecTables tables)
+    {
+        (_spec, _factory, _tables) = (spec, factory, tables);
+        bool ListsTerms(GaussianSpec prior) =>
+            prior.Mean.Count + prior.SdByTerm.Count + prior.Covariance.Count > 0 || prior.Terms.Any(term => term.Degrees.Values.Sum(degree => (long)degree) > 1);
+        if (spec.Conditions.Any(condition => condition.Weights is not null)
+            || (spec.Prior.Gaussian is not null && GaussianMapping.ByOutput(spec).Any(own => ListsTerms(own.Belief))))
+        {
+            throw Refusal.Invalid("basis", "the spec speaks of single terms, so it must give the basis, such as {total_order: {degree: 2}}");
+        }
+
+        _search = Refusal.At("basis", () =>
+        {
+            (int interaction, Dictionary<int, int> caps) = BasisMapping.Caps(spec.Basis, [.. factory.Inputs.Select(input => input.Name)]);
+            return new BasisSearch
+            {
+                MaxTerms = spec.Basis.Automatic.HasMaxTerms ? spec.Basis.Automatic.MaxTerms : null,
+                MaxInteraction = interaction,
+                MaxDegrees = caps,
+                Seed = spec.Sampler is { HasSeed: true } sampler ? sampler.Seed : 1,
+            };
+        });
+    }
+
+    /// <summary>A small basis on which the rest of the spec can be checked, with room for its conditions.</summary>
+    public BasisSpec Provisional()
+    {
+        int count = _spec.Conditions.Count, inputs = _factory.Inputs.Length;
+        return TotalOrder(Enumerable.Range(1, Math.Clamp(count, 1, 16))
+            .Last(degree => degree == 1 || MathNet.Numerics.SpecialFunctions.Binomial(inputs + degree, degree) <= 600));
+    }
+
+    /// <summary>The terms of the models that the prior comes from, as far as they are in these inputs.</summary>
+    public BasisSpec OfModels(IEnumerable<Posterior> models)
+    {
+        HashSet<string> names = [.. _factory.Inputs.Select(input => input.Name)];
+        IEnumerable<TermSpec> terms = models.Select(model => model.Model.Basis).SelectMany(basis =>
+            BasisMapping.Explicit(basis, basis.Terms).Explicit.Terms.Where(term => term.Degrees.Keys.All(names.Contains)));
+        IEnumerable<TermSpec> linear = _factory.Inputs.Select(input => new TermSpec { Degrees = { [input.Name] = 1 } });
+        return new BasisSpec(_spec.Basis) { Explicit = new ExplicitSpec { Terms = { linear.Union(terms) } } };
+    }
+
+    public (BasisSpec Basis, string Description) Search(CancellationToken cancellation)
+    {
+        if (_spec.Prior.Adaptive is not null)
+        {
+            PolynomialBasis basis = _search.Choose(_factory.Inputs, _factory.Outputs, (AdaptivePrior)PriorMapping.From(_spec.Prior), cancellation);
+            return (BasisMapping.Explicit(basis, basis.Terms), basis.Description);
+        }
+
+        int degree = _search.ChooseTotalOrder(_factory.Inputs, _factory.Outputs, PriorOf, cancellation);
+        return (TotalOrder(degree), $"total order {degree}, chosen by cross-validation");
+    }
+
+    private BasisSpec TotalOrder(int degree) => new(_spec.Basis) { TotalOrder = new DegreeSpec { Degree = degree } };
+
+    private Prior? PriorOf(PolynomialBasis basis, int output)
+    {
+        if (_spec.Prior.Gaussian is null)
+        {
+            return PriorMapping.From(_spec.Prior);
+        }
+
+        try
+        {
+            (OutputSpec own, GaussianSpec belief, _) = GaussianMapping.ByOutput(_spec).ElementAt(output);
+            return new GaussianPrior(GaussianMapping.From(belief, basis, new PriorBorrowing(basis, _tables, null, []).Borrow(own, belief)));
+        }
+        catch (InvalidModelException)
+        {
+            // The cheaper model's table cannot fix so many terms.
+            return null;
+        }
+    }
+}

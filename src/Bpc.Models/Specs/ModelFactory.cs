@@ -1,0 +1,57 @@
+using Bpc.Core;
+using Bpc.Core.Bases;
+using Bpc.Core.Inputs;
+using Bpc.Core.Priors;
+using static Bpc.Models.Refusal;
+
+namespace Bpc.Models.Specs;
+
+/// <summary>Builds the library's model from a resolved spec. It takes no defaults, so a stored model never changes.</summary>
+internal sealed class ModelFactory
+{
+    private readonly ModelSpec _spec;
+
+    public ModelFactory(ModelSpec resolved, SpecTables tables)
+    {
+        _spec = resolved;
+        Inputs = [.. resolved.Inputs.Select(input => new Input(input.Name, MarginalMapping.From(input, resolved, tables)))];
+        Rows = [.. resolved.Outputs.Select((output, o) => new OutputRows(output, [.. Inputs.Select(input => input.Name)], tables, $"outputs[{o}]"))];
+        Outputs = [.. Rows.Select((rows, o) => At($"outputs[{o}]", rows.ToObservations))];
+    }
+
+    public Input[] Inputs { get; }
+
+    public OutputRows[] Rows { get; }
+
+    public Observations[] Outputs { get; }
+
+    public static StoredModel Build(ModelDefinition definition, SpecTables tables)
+    {
+        var factory = new ModelFactory(definition.Resolved, tables);
+        return factory.Build(definition, factory.Basis(definition.Resolved.Basis));
+    }
+
+    public PolynomialBasis Basis(BasisSpec spec)
+    {
+        PolynomialBasis basis = At("basis", () => BasisMapping.From(spec, Inputs));
+        return (long)basis.Count * Outputs.Length <= Limits.Coefficients
+            ? basis
+            : throw Invalid("basis", $"terms × outputs may be at most {Limits.Coefficients:N0}; lower the degree or split the outputs");
+    }
+
+    public StoredModel Build(ModelDefinition definition, PolynomialBasis basis)
+    {
+        string[] names = [.. _spec.Outputs.Select(output => output.Name)];
+        Prior prior = _spec.Prior.Gaussian is null
+            ? At("prior", () => PriorMapping.From(_spec.Prior))
+            : new GaussianPrior(GaussianMapping.ByOutput(_spec).Select(own =>
+                At(own.Field, () => GaussianMapping.From(own.Belief, basis, definition.Borrowed.GetValueOrDefault(own.Output.Name)))));
+        var model = new Model(
+            basis,
+            Outputs,
+            prior,
+            [.. _spec.Conditions.Select((condition, i) => At($"conditions[{i}]", () => ConditionMapping.From(condition, basis, names)))],
+            ConditionMapping.Covariance(_spec));
+        return new StoredModel(definition, model, [.. Rows.Select(rows => rows.Kept)]);
+    }
+}

@@ -1,0 +1,44 @@
+using Bpc.Core;
+using Bpc.Models.Specs;
+
+namespace Bpc.Models.Studies;
+
+internal static class StudyEstimate
+{
+    private const int SampledCells = 8, RowBytes = 400, BytesPerInput = 40, BytesPerCoefficient = 100, UsualAutomaticTerms = 300;
+
+    /// <summary>The dataset that stands for all, with the study's other tables.</summary>
+    public static StudySpec Sample(StudySpec study)
+    {
+        StudySpec sample = study.Clone();
+        sample.Datasets.Clear();
+        sample.Datasets.Add(study.Datasets.OrderBy(dataset => dataset.Error.Length > 0).Take(1));
+        return sample;
+    }
+
+    public static EstimateStudyResponse Of(StudySpec study, SpecTables tables)
+    {
+        var sample = new StudyPlan(Sample(study));
+        int fits = new StudyPlan(study).Count, count = Math.Min(SampledCells, sample.Count);
+        double perFit = Enumerable.Range(0, count).Average(i => Bytes(sample.Cell((int)((long)i * sample.Count / count)), tables));
+        double data = SpecData.Of(sample.Study).Where(field => tables.Has(field.Data)).DistinctBy(field => field.Data).Sum(field =>
+            sizeof(double) * (double)tables.Get(field.Data, field.Path).Values.Length * (field.Path.StartsWith("datasets", StringComparison.Ordinal) ? study.Datasets.Count : 1));
+        return new EstimateStudyResponse { Fits = fits, Bytes = data + (fits * perFit) };
+    }
+
+    private static double Bytes(StudyCell cell, SpecTables tables)
+    {
+        try
+        {
+            StoredModel stored = SpecResolver.Resolve(cell.Divide(tables).Spec, tables);
+            double width = stored.HasBasis ? stored.Model.Layout.Width : UsualAutomaticTerms * stored.Model.Outputs.Count;
+            double draws = stored.Model.IsExact ? 0 : stored.Sampler.Chains * (double)stored.Sampler.FirstTarget;
+            return (stored.Model.Outputs.Count * (RowBytes + (BytesPerInput * stored.Model.Basis.Inputs.Count)))
+                + (cell.KeepsDraws ? width * (BytesPerCoefficient + (sizeof(double) * draws)) : 0);
+        }
+        catch (InvalidModelException)
+        {
+            return RowBytes;
+        }
+    }
+}
