@@ -9,6 +9,7 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Console;
@@ -19,6 +20,8 @@ namespace Bpc.Silo;
 /// <summary>A running host: embedded, alone on a port, clustered, or gateway only. Disposing of it checkpoints its chains.</summary>
 public sealed class Server : IAsyncDisposable, IFatalErrorHandler, IHostLifetime
 {
+    private static readonly TimeSpan StopPatience = TimeSpan.FromSeconds(20);
+
     private readonly TaskCompletionSource<string> _failure = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Database _database;
     private readonly Store _store;
@@ -63,11 +66,19 @@ public sealed class Server : IAsyncDisposable, IFatalErrorHandler, IHostLifetime
             cancellation);
     }
 
+    /// <summary>Checkpoints the chains and leaves the rest to the end of the process, which saves a short command a third of its time.</summary>
+    public async Task StopBeforeExit()
+    {
+        using var patience = new CancellationTokenSource(StopPatience);
+        await _app!.Services.StopBpcWorkers(patience.Token);
+        await _database.DisposeAsync();
+    }
+
     public async ValueTask DisposeAsync()
     {
         if (_app is not null)
         {
-            using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(Failure.IsCompleted ? 1 : 20));
+            using var patience = new CancellationTokenSource(Failure.IsCompleted ? TimeSpan.FromSeconds(1) : StopPatience);
             await _app.StopAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await _app.DisposeAsync().AsTask().WaitAsync(TimeSpan.FromSeconds(5)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
@@ -114,6 +125,7 @@ public sealed class Server : IAsyncDisposable, IFatalErrorHandler, IHostLifetime
     {
         _builder.Configuration.AddEnvironmentVariables().AddConfiguration(configuration);
         _builder.Logging.SetMinimumLevel(LogLevel.Warning).AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
+            .AddFilter("Orleans.Runtime.Silo", LogLevel.Error).AddFilter("Orleans.Runtime.Watchdog", LogLevel.Error)
             .AddConfiguration(configuration.GetSection("Logging")).AddConsoleFormatter<LineLogFormatter, ConsoleFormatterOptions>()
             .AddConsole(console => (console.FormatterName, console.LogToStandardErrorThreshold) = (LineLogFormatter.FormatterName, LogLevel.Trace));
         if (options.AdminAddress is not null || AdminPages.ExportsTelemetry(_builder.Configuration))
@@ -171,6 +183,9 @@ public sealed class Server : IAsyncDisposable, IFatalErrorHandler, IHostLifetime
         if (isAlone)
         {
             silo.UseLocalhostClustering(gatewayPort: 0).Configure<ClusterMembershipOptions>(membership => membership.LivenessEnabled = false);
+
+            // Checks of our own settings, which every clustered silo makes, cost a short command a tenth of a second.
+            silo.Services.RemoveAll<IConfigurationValidator>();
             ClosedListener.ReplaceOrleansListeners(silo.Services);
         }
         else

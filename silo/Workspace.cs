@@ -15,6 +15,9 @@ public sealed class Workspace(string folder)
 
     public string Folder { get; } = Path.GetFullPath(folder);
 
+    /// <summary>For what only running processes need. It may be deleted when there are none.</summary>
+    public string RunFolder => Path.Combine(Folder, "run");
+
     public bool Exists => File.Exists(DatabaseFile) || Directory.Exists(RunFolder);
 
     /// <summary>Where the owner listens, or null if none has said.</summary>
@@ -34,8 +37,6 @@ public sealed class Workspace(string folder)
     }
 
     internal string DatabaseFile => Path.Combine(Folder, "store.sqlite");
-
-    private string RunFolder => Path.Combine(Folder, "run");
 
     private string AddressFile => Path.Combine(RunFolder, "address");
 

@@ -7,6 +7,7 @@ var root = new RootCommand("Bayesian polynomial chaos: a surrogate with honest e
 {
     new FitCommand(),
     new ShowCommand(),
+    new ReportCommand(),
     new PredictCommand(),
     new SobolCommand(),
     new DistributionCommand(),
@@ -26,6 +27,7 @@ var root = new RootCommand("Bayesian polynomial chaos: a surrogate with honest e
         new StudyRunCommand(),
         new StudyStatusCommand(),
         new StudyResultsCommand(),
+        new StudyReportCommand(),
         new StudyCancelCommand(),
         new StudyResumeCommand(),
         new StudyDeleteCommand(),

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Google.Protobuf;
 using Grpc.Core;
@@ -20,6 +21,23 @@ public sealed partial class BpcClient(Connector connector) : IDisposable
 
     /// <summary>How long to wait for a server that has answered before. Two minutes by default.</summary>
     public TimeSpan Patience { get => _connection.Patience; set => _connection.Patience = value; }
+
+    /// <summary>A client for the given servers or BPC_SERVER, with BPC_TOKEN and the PEM file BPC_CA_CERTIFICATE if they are set.</summary>
+    public static BpcClient FromEnvironment(string? servers = null)
+    {
+        string? path = Environment.GetEnvironmentVariable("BPC_CA_CERTIFICATE");
+        X509Certificate2Collection? authorities = string.IsNullOrEmpty(path) ? null : [];
+        try
+        {
+            authorities?.ImportFromPemFile(path!);
+        }
+        catch (Exception error) when (error is IOException or CryptographicException or UnauthorizedAccessException)
+        {
+            throw new BpcException(StatusCode.InvalidArgument, $"BPC_CA_CERTIFICATE: cannot use {path} ({error.Message.TrimEnd('.')}); name a PEM file");
+        }
+
+        return new BpcClient(servers ?? Environment.GetEnvironmentVariable("BPC_SERVER") ?? "", Environment.GetEnvironmentVariable("BPC_TOKEN"), authorities);
+    }
 
     /// <summary>Returns the id to put in a spec's <c>data</c> fields.</summary>
     public Task<string> Upload(NumericTable table, CancellationToken cancellation = default) => _connection.Call(

@@ -3,6 +3,7 @@ using Bpc.Grains.Scheduling;
 using Bpc.Grains.Studies;
 using Bpc.Storage;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
 using Orleans.Serialization;
 
 namespace Bpc.Grains;
@@ -28,4 +29,8 @@ public static class GrainHosting
         .AddSingleton<ModelTransfer>()
         .AddSingleton<CellRunner>()
         .AddHostedService<Dispatcher>();
+
+    /// <summary>Returns once every running chain has committed its turn.</summary>
+    public static Task StopBpcWorkers(this IServiceProvider services, CancellationToken patience) =>
+        services.GetServices<IHostedService>().OfType<Dispatcher>().Single().StopAsync(patience);
 }

@@ -8,6 +8,7 @@ namespace Bpc.Cli.Commands;
 internal sealed class ServeCommand : BpcCommand
 {
     private readonly Option<string> _config;
+    private readonly Option<bool> _stopOnEof;
     private readonly Option[] _settings;
 
     public ServeCommand()
@@ -35,6 +36,7 @@ internal sealed class ServeCommand : BpcCommand
             Option<bool>("--insecure", "Allow addresses beyond loopback without a token and TLS."),
         ];
         _config = Option<string>("--config", "A JSON file of these settings, with keys such as silo_port.", "FILE");
+        _stopOnEof = Option<bool>("--stop-on-eof", "Stop when standard input closes, as it does when a parent program dies.");
     }
 
     protected override async Task<int> Run(ParseResult parsed, CancellationToken cancellation)
@@ -47,7 +49,8 @@ internal sealed class ServeCommand : BpcCommand
         {
             await using Server server = await Server.Start(settings.Options, settings.Configuration, () => ownership = Own(WorkspaceConnector.Current()), cancellation);
             Terminal.Print(server.Urls.Select((url, i) => i == 0 ? $"Listening on {url}" : $"Admin pages on {url}"));
-            await ((Task)server.Failure.WaitAsync(cancellation)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            Task[] parent = parsed.GetValue(_stopOnEof) ? [Task.Factory.StartNew(Console.In.ReadToEnd, default, TaskCreationOptions.LongRunning, TaskScheduler.Default)] : [];
+            await Task.WhenAny([server.Failure, Task.Delay(Timeout.Infinite, cancellation), .. parent]);
             if (server.Failure.IsCompleted)
             {
                 Terminal.Error($"{await server.Failure}. Start it again");

@@ -1,5 +1,3 @@
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
 using Bpc.Client;
 using Bpc.Models;
 using Bpc.Silo;
@@ -41,30 +39,11 @@ internal sealed class ServerChoice(string? servers, bool createsWorkspace) : IAs
         }
     }
 
-    private static X509Certificate2Collection? Authorities()
-    {
-        if (Environment.GetEnvironmentVariable("BPC_CA_CERTIFICATE") is not { Length: > 0 } path)
-        {
-            return null;
-        }
-
-        try
-        {
-            X509Certificate2Collection authorities = [];
-            authorities.ImportFromPemFile(path);
-            return authorities.Count > 0 ? authorities : throw new CryptographicException("it holds no certificate");
-        }
-        catch (Exception error) when (error is IOException or CryptographicException or UnauthorizedAccessException)
-        {
-            throw new InputException($"BPC_CA_CERTIFICATE: cannot use {path} ({error.Message.TrimEnd('.')}); name a PEM file");
-        }
-    }
-
     private BpcClient Connect()
     {
         if (!IsEmbedded)
         {
-            return new BpcClient(servers!, Environment.GetEnvironmentVariable("BPC_TOKEN"), Authorities());
+            return BpcClient.FromEnvironment(servers);
         }
 
         Workspace workspace = WorkspaceConnector.Current();

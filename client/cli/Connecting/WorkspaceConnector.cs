@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using System.Runtime;
 using Bpc.Client;
 using Bpc.Silo;
 using Grpc.Net.Client;
@@ -21,7 +22,14 @@ internal sealed class WorkspaceConnector(Workspace workspace) : Connector, IAsyn
     public override async Task<GrpcChannel> Connect(CancellationToken cancellation)
     {
         _ownership ??= workspace.TryOwn();
-        _server ??= _ownership is null ? null : await Server.StartEmbedded(_ownership, ServerSettings.Embedded());
+        if (_ownership is not null && _server is null)
+        {
+            // A second core compiles ahead what the last owner needed.
+            ProfileOptimization.SetProfileRoot(workspace.RunFolder);
+            ProfileOptimization.StartProfile("startup.profile");
+            _server = await Server.StartEmbedded(_ownership, ServerSettings.Embedded());
+        }
+
         return CreateChannel(new Uri("http://workspace"), new SocketsHttpHandler { UseProxy = false, ConnectCallback = OpenSocket });
     }
 
@@ -29,7 +37,7 @@ internal sealed class WorkspaceConnector(Workspace workspace) : Connector, IAsyn
     {
         if (_server is not null)
         {
-            await _server.DisposeAsync();
+            await _server.StopBeforeExit();
         }
 
         _ownership?.Dispose();

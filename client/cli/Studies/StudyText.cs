@@ -10,22 +10,20 @@ internal static class StudyText
         + (study.Failed > 0 ? $", {study.Failed:N0} failed" : "")
         + (study.State != ModelState.Running ? $", {Figures.Word(study.State)}" : study.HasSecondsLeft ? $", about {Duration(study.SecondsLeft)} left" : "");
 
-    public static IEnumerable<string> Summary(SummarizeStudyResponse summary)
+    public static IEnumerable<string> Summary(SummarizeStudyResponse summary) =>
+        [Progress(summary.Status), "Medians, with quartiles in brackets:", .. TextTable.Lines(Table(summary))];
+
+    public static IEnumerable<string[]> Table(SummarizeStudyResponse summary)
     {
         static string Spread(Quartiles? q) => q is null ? "" : $"{q.Median:g3} ({q.Q25:g3} to {q.Q75:g3})";
         bool isTested = summary.Groups.Any(group => group.TestNrmse is not null);
         return
         [
-            Progress(summary.Status),
-            "Medians, with quartiles in brackets:",
-            .. TextTable.Lines(
+            [.. summary.GroupBy, "results", "failed", isTested ? "test nRMSE" : "leave-one-out nRMSE", isTested ? "coverage" : "mean", "seconds"],
+            .. summary.Groups.Select(group => (string[])
             [
-                [.. summary.GroupBy, "rows", "failed", isTested ? "test nRMSE" : "leave-one-out nRMSE", isTested ? "coverage" : "mean", "seconds"],
-                .. summary.Groups.Select(group => (string[])
-                [
-                    .. group.Labels, $"{group.Rows}", $"{group.Failed}", Spread(isTested ? group.TestNrmse : group.LooNrmse),
-                    isTested ? $"{group.TestCoverage?.Median:F2}" : Spread(group.Mean), $"{group.Seconds?.Median:g2}",
-                ]),
+                .. group.Labels, $"{group.Rows}", $"{group.Failed}", Spread(isTested ? group.TestNrmse : group.LooNrmse),
+                isTested ? $"{group.TestCoverage?.Median:F2}" : Spread(group.Mean), $"{group.Seconds?.Median:F2}",
             ]),
         ];
     }

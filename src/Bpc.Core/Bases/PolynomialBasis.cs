@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Bpc.Core.Inputs;
 
 namespace Bpc.Core.Bases;
@@ -139,14 +140,16 @@ public sealed class PolynomialBasis
         return tables;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Matrix Combine(Matrix[] tables, int points)
     {
-        var values = new Matrix(Count, points);
-        for (int j = 0; j < Count; j++)
+        var values = new Matrix(GC.AllocateUninitializedArray<double>(checked(Count * points)), Count, points);
+        values.Row(0).Fill(1);
+        for (int j = 1; j < Count; j++)
         {
             IReadOnlyList<Factor> factors = _terms[j].Factors;
-            values.Row(j).Fill(1);
-            for (int f = 0; f < factors.Count; f++)
+            tables[factors[0].Input].Row(factors[0].Degree).CopyTo(values.Row(j));
+            for (int f = 1; f < factors.Count; f++)
             {
                 Vectors.MultiplyInto(tables[factors[f].Input].Row(factors[f].Degree), values.Row(j));
             }

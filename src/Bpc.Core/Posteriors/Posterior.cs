@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Bpc.Core.Sampling;
 
 namespace Bpc.Core.Posteriors;
@@ -6,6 +7,7 @@ namespace Bpc.Core.Posteriors;
 public abstract class Posterior
 {
     private readonly Lazy<ModelSummary> _summary;
+    private readonly ConcurrentDictionary<int, Matrix> _triangularRoots = [];
 
     private protected Posterior(Model model, ulong seed)
     {
@@ -37,6 +39,15 @@ public abstract class Posterior
 
     /// <summary>Rows whose dot products are the covariances of the functionals, within and between outputs.</summary>
     internal abstract Matrix Spread(int output, Matrix functionals);
+
+    /// <summary>Terms × terms, upper triangular, with Rᵀ R the output's covariance. Built once, in terms² × spread work.</summary>
+    internal Matrix TriangularRoot(int output) => _triangularRoots.GetOrAdd(output, _ =>
+    {
+        int terms = Model.Basis.Count;
+        var root = new Matrix(terms, terms);
+        Householder.Absorb(root, Spread(output, Matrix.Diagonal([.. Enumerable.Repeat(1.0, terms)])));
+        return root.Transposed.Copy();
+    });
 
     /// <summary>Turns rows of <see cref="Spread"/> into Σℓ: each functional's covariance with the output's coefficients.</summary>
     internal abstract Matrix Gather(int output, Matrix spread);

@@ -1,3 +1,5 @@
+using Bpc.Core.Bases;
+
 namespace Bpc.Core.Posteriors;
 
 /// <summary>One output at several points. <see cref="Quantiles"/> is points × probabilities.</summary>
@@ -9,7 +11,7 @@ public static class Predictions
 {
     public const int CovarianceLimit = 2000;
 
-    private const int BatchValues = 1 << 19;
+    private const int BatchValues = 1 << 19, MostTriangularTerms = 1000, TriangularBatch = 24;
 
     /// <summary>The function's value, or with <paramref name="withNoise"/> a new observation's.</summary>
     public static Prediction Predict(
@@ -20,6 +22,24 @@ public static class Predictions
     public static Prediction Gradient(
         this Posterior posterior, Matrix points, int input, int output = 0, IReadOnlyList<double>? probabilities = null) =>
         Describe(posterior, points, output, false, probabilities, batch => posterior.Model.Basis.Differentiate(batch, input));
+
+    /// <summary>The function averaged over all inputs but one, at the given values of that one.</summary>
+    public static Prediction MainEffect(this Posterior posterior, int input, double[] values, int output = 0, IReadOnlyList<double>? probabilities = null)
+    {
+        PolynomialBasis basis = posterior.Model.Basis;
+        double[] middle = [.. basis.Inputs.Select(other => other.Distribution.Quantile(0.5))];
+        Matrix points = Matrix.FromRows([.. values.Select(value => middle.Select((x, i) => i == input ? value : x).ToArray())]);
+        return Describe(posterior, points, output, false, probabilities, batch =>
+        {
+            Matrix terms = basis.Evaluate(batch).Transposed;
+            foreach (int j in Enumerable.Range(0, basis.Count).Where(j => basis.Terms[j].Factors.Any(factor => factor.Input != input)))
+            {
+                terms.Row(j).Clear();
+            }
+
+            return terms.Transposed;
+        });
+    }
 
     /// <summary>The joint covariance of all outputs at all points; row o · points + p is output o at point p.</summary>
     public static Matrix Covariance(this Posterior posterior, Matrix points, bool withNoise = false)
@@ -82,6 +102,12 @@ public static class Predictions
         Matrix coefficients = Matrix.FromRows(posterior.MeanCoefficients(output).ToArray());
         double noise = withNoise ? posterior.NoiseVariance(output) : 0;
         var prediction = new Prediction(new double[points.Rows], new double[points.Rows], new Matrix(points.Rows, levels.Length));
+        if (levels.Length == 0 && coefficients.Columns <= MostTriangularTerms)
+        {
+            DescribeMoments(posterior.TriangularRoot(output), coefficients.Row(0), noise, points, functionalsAt, prediction);
+            return prediction;
+        }
+
         foreach ((int first, int count) in Batches(posterior, points))
         {
             Matrix functionals = functionalsAt(points.SliceRows(first, count));
@@ -100,5 +126,27 @@ public static class Predictions
         }
 
         return prediction;
+    }
+
+    /// <summary>Without quantiles no draws are needed: the variance is ‖Rv‖², at terms² operations a point.</summary>
+    private static void DescribeMoments(
+        Matrix upper, ReadOnlySpan<double> mean, double noise, Matrix points, Func<Matrix, Matrix> functionalsAt, Prediction prediction)
+    {
+        for (int first = 0; first < points.Rows; first += TriangularBatch)
+        {
+            int count = Math.Min(TriangularBatch, points.Rows - first), terms = upper.Rows;
+            Matrix values = functionalsAt(points.SliceRows(first, count)).Transposed;
+            Span<double> means = prediction.Mean.AsSpan(first, count), sds = prediction.Sd.AsSpan(first, count);
+            Triangular.AddSquaredNorms(upper, values, sds);
+            for (int j = 0; j < terms; j++)
+            {
+                Vectors.AddScaled(mean[j], values.Row(j), means);
+            }
+
+            for (int i = 0; i < count; i++)
+            {
+                (means[i], sds[i]) = double.IsFinite(means[i] + sds[i]) ? (means[i], Math.Sqrt(sds[i] + noise)) : (double.NaN, double.NaN);
+            }
+        }
     }
 }

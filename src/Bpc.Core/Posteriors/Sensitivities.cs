@@ -44,6 +44,19 @@ public static class Sensitivities
             Enumerable.Range(0, block.Rows).Select(i => Vectors.SumOfSquares(block.Row(i).Slice(first + 1, terms - 1))))];
     }
 
+    /// <summary>The correlation of two outputs over the inputs' distribution; zero if either does not vary.</summary>
+    public static Summary Correlation(this Posterior posterior, int first, int second)
+    {
+        int terms = posterior.Model.Basis.Count, a = (posterior.CheckOutput(first) * terms) + 1, b = (posterior.CheckOutput(second) * terms) + 1;
+        var correlations = new MappedDraws(posterior.Draws, 1, (draw, value) =>
+        {
+            ReadOnlySpan<double> x = draw.Slice(a, terms - 1), y = draw.Slice(b, terms - 1);
+            double scale = Math.Sqrt(Vectors.SumOfSquares(x)) * Math.Sqrt(Vectors.SumOfSquares(y));
+            value[0] = scale > 0 ? Vectors.Dot(x, y) / scale : 0;
+        });
+        return DrawSummaries.Of(correlations, diagnose: false)[0];
+    }
+
     private static int CheckInput(Posterior posterior, int input) =>
         Require.Between(input, 0, posterior.Model.Basis.Inputs.Count - 1, "the input's position");
 

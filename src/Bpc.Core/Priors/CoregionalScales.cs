@@ -58,10 +58,10 @@ internal sealed class CoregionalScales : ScalePrior
             likelihood.Noise.Update(o, likelihood);
         }
 
-        if (clock.Sweep % 2 == 0)
+        if (clock.Sweep % 4 == 0)
         {
             // With few rows and many terms, B given the coefficients hardly moves.
-            _covariance.UpdateCollapsed(clock.Sweep / 2, likelihood);
+            _covariance.UpdateCollapsed(clock.Sweep / 4, likelihood);
         }
     }
 

@@ -1,0 +1,84 @@
+import { BpcError, Connection } from "./connection.js";
+import type { CreateModelResponse__Output } from "./generated/bpc/v1/CreateModelResponse.js";
+import type { GetModelResponse__Output } from "./generated/bpc/v1/GetModelResponse.js";
+import type { ModelResult__Output as ModelResult } from "./generated/bpc/v1/ModelResult.js";
+import type { ModelSpec } from "./generated/bpc/v1/ModelSpec.js";
+import type { ModelStatus__Output as ModelStatus } from "./generated/bpc/v1/ModelStatus.js";
+import type { PredictResponse__Output } from "./generated/bpc/v1/PredictResponse.js";
+import type { ReadDrawsResponse__Output } from "./generated/bpc/v1/ReadDrawsResponse.js";
+import { appendMessage, toMessages, type Columns } from "./tables.js";
+
+export { BpcError, type ConnectionOptions } from "./connection.js";
+export type { Columns, ModelResult, ModelSpec, ModelStatus };
+
+/** Columns of results, with the reasons to doubt them. */
+export interface Answer {
+  table: Record<string, (number | null)[]>;
+  warnings: string[];
+}
+
+/** The common calls by name. `call` and `stream` reach all the others. */
+export class Client extends Connection {
+  /** Returns the id to put in a spec's `data` fields. */
+  async upload(table: Columns): Promise<string> {
+    const requests = Array.from(toMessages(table), (rows) => ({ rows }));
+    return (await this.call<{ id: string }>("DatasetService/UploadDataset", () => requests)).id;
+  }
+
+  /** Creates the model, or finds the same one again, and waits for its result. */
+  async fit(
+    name: string,
+    spec: ModelSpec,
+    options: { replace?: boolean; progress?: (status: ModelStatus) => void } = {},
+  ): Promise<ModelResult> {
+    const request = { name, spec, replace: options.replace };
+    const created = await this.call<CreateModelResponse__Output>("ModelService/CreateModel", request);
+    if (created.status?.state !== "MODEL_STATE_RUNNING") {
+      await this.call("ModelService/ResumeModel", { name });
+    }
+    for await (const { status } of this.stream<{ status: ModelStatus }>("ModelService/WatchModel", { name })) {
+      options.progress?.(status);
+    }
+    const result = await this.get(name);
+    if (result.state !== "MODEL_STATE_FINISHED") {
+      throw new BpcError("ABORTED", `model '${name}' ${result.error ? `failed: ${result.error}` : "was cancelled"}`);
+    }
+    return result;
+  }
+
+  async get(name: string, omitCoefficients = false): Promise<ModelResult> {
+    const request = { name, omit_coefficients: omitCoefficients };
+    return (await this.call<GetModelResponse__Output>("ModelService/GetModel", request)).model as ModelResult;
+  }
+
+  /** OUTPUT_mean, OUTPUT_sd, OUTPUT_q05 and OUTPUT_q95 at any number of points. */
+  async predict(name: string, points: Columns, options: { noise?: boolean } = {}): Promise<Answer> {
+    const answer: Answer = { table: {}, warnings: [] };
+    for (const part of toMessages(points, 4 * (await this.get(name, true)).outputs.length)) {
+      const response = await this.call<PredictResponse__Output>("QueryService/Predict", { name, points: part, ...options });
+      appendMessage(answer.table, response.predictions ?? { columns: [], values: [], missing: [] });
+      answer.warnings = [...new Set([...answer.warnings, ...response.warnings])];
+    }
+    return answer;
+  }
+
+  /** A column for `.chain`, and one for each quantity in a draw. */
+  async draws(name: string): Promise<Answer> {
+    let answer: Answer = { table: {}, warnings: [] };
+    let columns: string[] = [];
+    for await (const message of this.stream<ReadDrawsResponse__Output>("QueryService/ReadDraws", { name })) {
+      if (message.columns.length > 0) {
+        // The first message, which comes again if the stream had to restart.
+        [answer, columns] = [{ table: { ".chain": [] }, warnings: message.warnings }, message.columns];
+      }
+      appendMessage(answer.table, { columns, values: message.values, missing: [] });
+      const chains = Array<number>(message.values.length / columns.length).fill(message.chain);
+      appendMessage(answer.table, { columns: [".chain"], values: chains, missing: [] });
+    }
+    return answer;
+  }
+
+  async delete(name: string): Promise<void> {
+    await this.call("ModelService/DeleteModel", { name, allow_missing: true });
+  }
+}

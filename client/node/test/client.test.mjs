@@ -1,0 +1,65 @@
+// Run against the bpc command that BPC_PROGRAM names.
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after, before, test } from "node:test";
+import { Client } from "../dist/index.js";
+
+const home = mkdtempSync(join(tmpdir(), "bpc-"));
+let server, client;
+
+before(async () => {
+  const flags = ["serve", "--listen", "http://127.0.0.1:0", "--stop-on-eof"];
+  server = spawn(process.env.BPC_PROGRAM, flags, { env: { ...process.env, BPC_HOME: home } });
+  const [line] = await once(server.stdout, "data");
+  client = new Client({ server: line.toString().replace("Listening on ", "").trim() });
+});
+
+after(async () => {
+  client.close();
+  server.stdin.end();
+  await once(server, "exit");
+  rmSync(home, { recursive: true });
+});
+
+async function line(name, rows, degree) {
+  const x = Float64Array.from({ length: rows }, (_, i) => (2 * i) / (rows - 1) - 1);
+  const data = await client.upload({ x, y: x.map((value) => 3 + 2 * value) });
+  const outputs = [{ name: "y", data, noise: { sd: 0.001 } }];
+  return [x, await client.fit(name, { outputs, basis: { total_order: { degree } }, prior: { gaussian: { sd: 100 } } })];
+}
+
+test("a table and its predictions pass 4 MiB", async () => {
+  const [x, result] = await line("long", 400_000, 1);
+  assert.ok(Math.abs(result.outputs[0].variance.mean - 4 / 3) < 1e-6);
+  const { table } = await client.predict("long", { x });
+  assert.equal(table.y_mean.length, x.length);
+  assert.ok(table.y_mean.every((mean, i) => Math.abs(mean - 3 - 2 * x[i]) < 1e-6));
+});
+
+test("draws pass 4 MiB", async () => {
+  const x = Array.from({ length: 50 }, (_, i) => Math.sin(i));
+  const data = await client.upload({ x, y: x });
+  const spec = { outputs: [{ name: "y", data }], basis: { total_order: { degree: 20 } }, prior: { ridge: {} } };
+  const result = await client.fit("many", { ...spec, sampler: { draws: 8000 } });
+  const constants = (await client.draws("many")).table["coefficient[y,1]"];
+  assert.equal(constants.length, 32_000);
+  assert.ok(Math.abs(constants.reduce((sum, value) => sum + value) / 32_000 - result.outputs[0].mean.mean) < 1e-12);
+});
+
+test("a missing input keeps its row", async () => {
+  await line("short", 10, 1);
+  const { table, warnings } = await client.predict("short", { x: [null, 0] });
+  assert.equal(table.y_mean[0], null);
+  assert.ok(Math.abs(table.y_mean[1] - 3) < 1e-6);
+  assert.match(warnings[0], /no result/);
+});
+
+test("refusals carry their code and place", async () => {
+  await assert.rejects(client.get("absent"), { code: "NOT_FOUND" });
+  await assert.rejects(client.fit("typo", { prior: { horseshoe: { sparsty: 1 } } }), /spec.prior.horseshoe.sparsty/);
+  await assert.rejects(client.upload({ x: [1, "2"] }), /x, row 2/);
+});

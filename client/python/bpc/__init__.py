@@ -1,0 +1,17 @@
+"""Bayesian polynomial chaos from arrays and data frames. The scikit-learn estimator is in bpc.estimator."""
+from .client import Client
+from .errors import AlreadyExistsError, BpcError, BpcWarning, InvalidInputError, NotFoundError, UnavailableError
+from .model import Model
+from .study import Study
+
+__all__ = [
+    "AlreadyExistsError",
+    "BpcError",
+    "BpcWarning",
+    "Client",
+    "InvalidInputError",
+    "Model",
+    "NotFoundError",
+    "Study",
+    "UnavailableError",
+]

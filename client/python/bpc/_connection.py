@@ -1,0 +1,86 @@
+"""Calls that go round a cluster's servers until one answers. Every call of the API is safe to repeat."""
+import time
+from pathlib import Path
+from typing import Any, Callable, Iterable, Iterator, Optional
+from urllib.parse import urlsplit
+
+import grpc
+
+from ._schema import message_class
+from .errors import AlreadyExistsError, BpcError, InvalidInputError, NotFoundError, UnavailableError
+
+_ERRORS = {
+    grpc.StatusCode.INVALID_ARGUMENT: InvalidInputError,
+    grpc.StatusCode.NOT_FOUND: NotFoundError,
+    grpc.StatusCode.ALREADY_EXISTS: AlreadyExistsError,
+}
+_OPTIONS = [
+    ("grpc.max_receive_message_length", -1),
+    ("grpc.keepalive_time_ms", 5000),
+    ("grpc.keepalive_timeout_ms", 5000),
+    ("grpc.http2.max_pings_without_data", 0),
+    ("grpc.use_local_subchannel_pool", 1),
+]
+
+
+class Connection:
+    def __init__(self, servers: str, token: Optional[str], ca_certificate: Optional[str], patience: float) -> None:
+        self._urls = [urlsplit(server.strip()) for server in servers.split(",")]
+        if any(url.scheme not in ("http", "https") or not url.netloc for url in self._urls):
+            raise InvalidInputError(f"'{servers}' is not a list of URLs such as http://HOST:PORT or https://HOST:PORT")
+        self._metadata = [("authorization", f"Bearer {token}")] if token else []
+        self._authority = Path(ca_certificate).read_bytes() if ca_certificate else None
+        self.patience = patience
+        self._has_answered = False
+        self._failures = 0
+        self._channel = self._open()
+
+    def call(self, method: str, request: Any) -> Any:
+        """A method is named as in "ModelService/GetModel"."""
+        return next(self._repeat(lambda: [self._stub("unary_unary", method)(request, metadata=self._metadata)]))
+
+    def send(self, method: str, requests: Callable[[], Iterator[Any]]) -> Any:
+        return next(self._repeat(lambda: [self._stub("stream_unary", method)(requests(), metadata=self._metadata)]))
+
+    def receive(self, method: str, request: Any) -> Iterator[Any]:
+        """After a lost connection the stream starts again from its beginning."""
+        return self._repeat(lambda: iter(self._stub("unary_stream", method)(request, metadata=self._metadata)))
+
+    def receive_all(self, method: str, request: Any) -> list[Any]:
+        stub = self._stub
+        return list(next(self._repeat(lambda: [list(stub("unary_stream", method)(request, metadata=self._metadata))])))
+
+    def close(self) -> None:
+        self._channel.close()
+
+    def _open(self) -> Any:
+        url = self._urls[self._failures % len(self._urls)]
+        options = _OPTIONS + [("grpc.enable_http_proxy", int(url.hostname not in ("127.0.0.1", "localhost", "::1")))]
+        if url.scheme == "https":
+            return grpc.secure_channel(url.netloc, grpc.ssl_channel_credentials(self._authority), options)
+        return grpc.insecure_channel(url.netloc, options)
+
+    def _stub(self, kind: str, method: str) -> Any:
+        response = message_class(method.split("/")[1] + "Response")
+        return getattr(self._channel, kind)(f"/bpc.v1.{method}", lambda r: r.SerializeToString(), response.FromString)
+
+    def _repeat(self, attempt: Callable[[], Iterable[Any]]) -> Iterator[Any]:
+        deadline = None
+        while True:
+            try:
+                for response in attempt():
+                    self._has_answered, deadline = True, None
+                    yield response
+                return
+            except grpc.RpcError as error:
+                if error.code() not in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED):
+                    raise _ERRORS.get(error.code(), BpcError)(error.details()) from None
+                deadline = deadline or time.monotonic() + self.patience
+                self._failures += 1
+                if time.monotonic() >= deadline or (
+                    not self._has_answered and self._failures % (3 * len(self._urls)) == 0
+                ):
+                    hosts = ", ".join(url.netloc for url in self._urls)
+                    raise UnavailableError(f"cannot reach {hosts} ({error.details()})") from None
+            time.sleep(0.2)
+            self._channel = self._open()

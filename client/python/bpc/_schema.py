@@ -1,0 +1,62 @@
+"""The API's messages, built from its descriptors, and their conversion from and to plain Python values."""
+from importlib import resources
+from typing import Any, Mapping
+
+import numpy as np
+from google.protobuf import descriptor_pb2, descriptor_pool, json_format, message_factory
+
+from .errors import InvalidInputError
+
+Json = dict[str, Any]
+
+_POOL = descriptor_pool.DescriptorPool()
+for _file in descriptor_pb2.FileDescriptorSet.FromString(
+    resources.files("bpc").joinpath("api.binpb").read_bytes()
+).file:
+    _POOL.Add(_file)
+
+# Protobuf 4.22 replaced the factory's method with a function.
+_class_of = getattr(message_factory, "GetMessageClass", None) or message_factory.MessageFactory(_POOL).GetPrototype
+
+
+def message_class(name: str) -> Any:
+    return _class_of(_POOL.FindMessageTypeByName(f"bpc.v1.{name}"))
+
+
+def to_message(name: str, values: Mapping[str, Any]) -> Any:
+    """An unknown key is an error, so that a misspelt one is never silently ignored."""
+    try:
+        return json_format.ParseDict(_plain(values), message_class(name)(), descriptor_pool=_POOL)
+    except (json_format.ParseError, TypeError, ValueError) as error:
+        raise InvalidInputError(" ".join(str(error).split())) from None
+
+
+def to_dict(message: Any) -> Json:
+    """As the command's --json prints it: zero values are present, and undefined figures absent."""
+    return {
+        field.name: _value(field, getattr(message, field.name))
+        for field in message.DESCRIPTOR.fields
+        if not field.has_presence or message.HasField(field.name)
+    }
+
+
+def _value(field: Any, value: Any) -> Any:
+    if hasattr(value, "DESCRIPTOR"):
+        return to_dict(value)
+    if hasattr(value, "items"):
+        return {key: _value(field, item) for key, item in value.items()}
+    if hasattr(value, "extend"):
+        return [_value(field, item) for item in value]
+    return field.enum_type.values_by_number[value].name if field.enum_type else value
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, np.ndarray):
+        return value.ravel().tolist()
+    if isinstance(value, (list, tuple, range)):
+        # A matrix may be given row by row.
+        rows = (_plain(item) for item in value)
+        return [item for row in rows for item in (row if isinstance(row, list) else [row])]
+    return value.item() if isinstance(value, np.generic) else value

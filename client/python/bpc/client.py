@@ -1,0 +1,178 @@
+import hashlib
+import os
+import weakref
+from pathlib import Path
+from typing import Any, Callable, Iterator, Mapping, Optional, Sequence, Union
+
+import pandas as pd
+
+from . import _tables
+from ._connection import Connection
+from ._local_server import LocalServer
+from ._schema import Json, message_class, to_dict, to_message
+from .errors import InvalidInputError
+from .model import Model
+from .study import Study
+
+Progress = Optional[Callable[[Json], None]]
+
+
+class Client:
+    """A connection to a server or a cluster.
+
+    With no address, and no BPC_SERVER, it starts a local server and stops it on close. Its models then live in `home`,
+    or in a temporary folder. `address` may be several URLs with commas between them.
+    """
+
+    def __init__(
+        self,
+        address: Optional[str] = None,
+        *,
+        token: Optional[str] = None,
+        ca_certificate: Optional[str] = None,
+        home: Optional[str] = None,
+        patience: float = 120,
+    ) -> None:
+        address = address or os.environ.get("BPC_SERVER")
+        token = token or os.environ.get("BPC_TOKEN")
+        self._stop: Callable[[], object] = lambda: None
+        if not address:
+            server = LocalServer(home)
+            address, token, self._stop = server.url, server.token, weakref.finalize(self, server.stop)
+        self.connection = Connection(address, token, ca_certificate or os.environ.get("BPC_CA_CERTIFICATE"), patience)
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.connection.close()
+        self._stop()
+
+    def call(self, method: str, **request: Any) -> Json:
+        """Any unary method of the API, such as call("QueryService/CompareModels", names=["a", "b"])."""
+        return to_dict(self.connection.call(method, to_message(method.split("/")[1] + "Request", request)))
+
+    def upload(self, table: Any) -> str:
+        """Stores a frame or an array, and returns the id for a spec's data fields."""
+        frame, request = _tables.numeric_part(_tables.to_frame(table)), message_class("UploadDatasetRequest")
+        messages = _tables.to_messages
+        return str(
+            self.connection.send("DatasetService/UploadDataset", lambda: (request(rows=r) for r in messages(frame))).id
+        )
+
+    def fit(
+        self,
+        x: Any,
+        y: Any = None,
+        *,
+        name: Optional[str] = None,
+        degree: Optional[int] = None,
+        prior: Union[str, Mapping[str, Any], None] = None,
+        noise: Optional[Mapping[str, Any]] = None,
+        seed: Optional[int] = None,
+        replace: bool = False,
+        wait: bool = True,
+        progress: Progress = None,
+        **spec: Any,
+    ) -> Model:
+        """Fits a surrogate to a table.
+
+        `y` holds the outputs' values, or names their columns in `x`; by default the last column is the output. Other
+        keywords are keys of the spec, such as `inputs`, `basis`, `conditions` and `sampler`.
+        """
+        table = _tables.to_frame(x)
+        columns = list(table.columns)
+        if y is None or isinstance(y, str) or (isinstance(y, (list, tuple)) and all(isinstance(n, str) for n in y)):
+            outputs = columns[-1:] if y is None else [y] if isinstance(y, str) else list(y)
+        else:
+            values = _tables.to_frame(y, "y")
+            if len(values) != len(table):
+                raise InvalidInputError(f"x has {len(table)} rows but y has {len(values)}; each run needs both")
+            outputs = list(values.columns)
+            table = pd.concat([table.reset_index(drop=True), values.reset_index(drop=True)], axis=1)
+        data = self.upload(table)
+        spec["outputs"] = [{"name": output, "data": data, "noise": noise} for output in outputs]
+        spec["prior"] = {prior: {}} if isinstance(prior, str) else prior
+        if degree is not None:
+            spec["basis"] = {"total_order": {"degree": degree}}
+        if seed is not None:
+            spec["sampler"] = {**spec.get("sampler", {}), "seed": seed}
+        model = self.fit_spec(spec, name=name, replace=replace, wait=wait, progress=progress)
+        model.array_columns = [column for column in columns if column not in outputs]
+        return model
+
+    def fit_spec(
+        self,
+        spec: Mapping[str, Any],
+        *,
+        name: Optional[str] = None,
+        replace: bool = False,
+        wait: bool = True,
+        progress: Progress = None,
+    ) -> Model:
+        """Fits a whole spec, whose data fields may hold frames. The default name is a hash of the spec."""
+        message = to_message("ModelSpec", self._with_ids(spec))
+        name = name or "fit-" + hashlib.sha256(message.SerializeToString(deterministic=True)).hexdigest()[:12]
+        request = message_class("CreateModelRequest")(name=name, spec=message, replace=replace)
+        model = Model(self, name)
+        if to_dict(self.connection.call("ModelService/CreateModel", request).status)["state"] != "MODEL_STATE_RUNNING":
+            model.resume()
+        return model.wait(progress) if wait else model
+
+    def model(self, name: str) -> Model:
+        return Model(self, name)
+
+    def models(self) -> pd.DataFrame:
+        page = self.call("ModelService/ListModels")
+        rows = page["models"]
+        while page["next_page_token"]:
+            page = self.call("ModelService/ListModels", page_token=page["next_page_token"])
+            rows += page["models"]
+        return pd.DataFrame(rows, columns=["name", "state", "prior", "outputs", "converged"])
+
+    def compare(self, *models: Model) -> pd.DataFrame:
+        return pd.DataFrame(self.call("QueryService/CompareModels", names=[model.name for model in models])["ranks"])
+
+    def design(self, inputs: Sequence[Mapping[str, Any]], count: int, seed: int = 1) -> pd.DataFrame:
+        request = to_message("DesignRunsRequest", {"inputs": inputs, "count": count, "seed": seed})
+        return _tables.from_message(self.connection.call("QueryService/DesignRuns", request).points)
+
+    def load(self, file: Union[str, Path, bytes], name: Optional[str] = None, replace: bool = False) -> Model:
+        """Imports a model file, or its bytes."""
+        content, request = file if isinstance(file, bytes) else Path(file).read_bytes(), message_class(
+            "ImportModelRequest"
+        )
+
+        def parts() -> Iterator[Any]:
+            yield request(name=name, replace=replace)
+            yield from (request(content=content[at : at + 2**20]) for at in range(0, len(content), 2**20))
+
+        return Model(self, self.connection.send("ModelService/ImportModel", parts).status.name)
+
+    def run_study(
+        self, name: str, datasets: Mapping[str, Any], *, wait: bool = True, progress: Progress = None, **axes: Any
+    ) -> Study:
+        """Sweeps labelled tables. Other keywords are keys of a study, such as `base`, `priors` and `splits`."""
+        axes["priors"] = [{prior: {}} if isinstance(prior, str) else prior for prior in axes.get("priors", [])]
+        entries = [self._study_dataset(label, table) for label, table in datasets.items()]
+        self.call("StudyService/RunStudy", study={**self._with_ids(axes), "name": name, "datasets": entries})
+        return Study(self, name).wait(progress) if wait else Study(self, name)
+
+    def study(self, name: str) -> Study:
+        return Study(self, name)
+
+    def _study_dataset(self, label: str, table: Any) -> Json:
+        try:
+            return {"name": label, "data": self.upload(table)}
+        except InvalidInputError as error:
+            return {"name": label, "error": f"{label}: {error}"}
+
+    def _with_ids(self, value: Any, key: str = "") -> Any:
+        if key == "data" and not isinstance(value, (str, int)):
+            return self.upload(value)
+        if isinstance(value, Mapping):
+            return {name: self._with_ids(item, name) for name, item in value.items()}
+        return [self._with_ids(item) for item in value] if isinstance(value, (list, tuple)) else value

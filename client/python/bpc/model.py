@@ -1,0 +1,141 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Callable, Optional, Sequence, Union
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from . import _tables
+from ._schema import Json, to_dict, to_message
+from .errors import BpcError, InvalidInputError, warn
+
+if TYPE_CHECKING:
+    from .client import Client
+
+
+class Model:
+    """A model on the server, by its name."""
+
+    def __init__(self, client: "Client", name: str) -> None:
+        self.client = client
+        self.name = name
+        # What the columns of a bare array of points are; by default the inputs, in order.
+        self.array_columns: Optional[list[str]] = None
+
+    def __repr__(self) -> str:
+        return f"<bpc.Model {self.name!r}>"
+
+    def wait(self, progress: Optional[Callable[[Json], None]] = None) -> "Model":
+        """Calls `progress` with each new status, raises if the fit fails, and passes on its warnings."""
+        status: Json = {}
+        request = self._request("WatchModel")
+        for response in self.client.connection.receive("ModelService/WatchModel", request):
+            status = to_dict(response.status)
+            if progress:
+                progress(status)
+        if status["state"] != "MODEL_STATE_FINISHED":
+            raise BpcError(
+                f"model '{self.name}' " + (f"failed: {status['error']}" if "error" in status else "was cancelled")
+            )
+        warn(self.result(coefficients=False)["warnings"])
+        return self
+
+    def result(self, coefficients: bool = True) -> Json:
+        """What bpc show --json prints."""
+        return dict(
+            self.client.call("ModelService/GetModel", name=self.name, omit_coefficients=not coefficients)["model"]
+        )
+
+    def predict(
+        self, points: Any, *, noise: bool = False, quantiles: Sequence[float] = (0.05, 0.95), gradient: bool = False
+    ) -> Any:
+        """OUTPUT_mean, OUTPUT_sd, OUTPUT_q05 and OUTPUT_q95: a frame for a frame, and a structured array for an array."""
+        spec = self.result(coefficients=False)["spec"]
+        inputs = [entry["name"] for entry in spec["inputs"]]
+        frame = _tables.to_frame(points, names=self.array_columns or inputs)
+        absent = [name for name in inputs if name not in frame.columns]
+        if absent:
+            raise InvalidInputError(f"the points have no column {', '.join(absent)}")
+        request = self._request(
+            "Predict", noise=noise, quantiles=quantiles, omit_quantiles=not len(quantiles), gradient=gradient
+        )
+        width = len(spec["outputs"]) * (2 + len(quantiles)) * (len(inputs) if gradient else 1)
+        parts, warnings = [], []
+        for table in _tables.to_messages(frame[inputs], width):
+            request.points.CopyFrom(table)
+            response = self.client.connection.call("QueryService/Predict", request)
+            parts.append(_tables.from_message(response.predictions))
+            warnings += response.warnings
+        warn(warnings[:10])
+        predictions = pd.concat(parts).set_axis(frame.index)
+        return predictions if isinstance(points, (pd.DataFrame, pd.Series)) else predictions.to_records(index=False)
+
+    def sobol(self, groups: Sequence[Sequence[str]] = (), output: str = "") -> pd.DataFrame:
+        """First and total indices by output and input; or, for groups of inputs, closed, interaction and total."""
+        if groups:
+            lists = [{"inputs": list(group)} for group in groups]
+            answer = self.client.call("QueryService/GetSobol", name=self.name, output=output, groups=lists)
+            rows = [{"output": answer["output"], "input": ",".join(g.pop("inputs")), **g} for g in answer["groups"]]
+        else:
+            outputs = self.result(coefficients=False)["outputs"]
+            rows = [
+                {"output": o["name"], **index} for o in outputs if output in ("", o["name"]) for index in o["sobol"]
+            ]
+        table = pd.json_normalize(rows or {"output": [], "input": []}, sep="_").iloc[: len(rows)]
+        return table.set_index(["output", "input"]).rename(columns=lambda name: name.removesuffix("_mean"))
+
+    def draws(self) -> xr.Dataset:
+        """coefficient(chain, draw, output, term), and a variable for each other quantity in a draw."""
+        head, *blocks = self.client.connection.receive_all("QueryService/ReadDraws", self._request("ReadDraws"))
+        warn(head.warnings)
+        names, outputs = list(head.columns), [o["name"] for o in self.result(coefficients=False)["spec"]["outputs"]]
+        chains: dict[int, list[Any]] = {}
+        for block in blocks:
+            chains.setdefault(block.chain, []).append(np.array(block.values).reshape(-1, len(names)))
+        if not chains:
+            raise BpcError(f"model '{self.name}' has no draws yet; wait for it")
+        joined = [np.concatenate(parts) for parts in chains.values()]
+        values = np.stack([chain[: min(map(len, joined))] for chain in joined])
+        count = sum(name.startswith("coefficient[") for name in names)
+        terms = [name.removeprefix(f"coefficient[{outputs[0]},")[:-1] for name in names[: count // len(outputs)]]
+        coefficients = values[:, :, :count].reshape(*values.shape[:2], len(outputs), -1)
+        variables = {name: (["chain", "draw"], values[:, :, i]) for i, name in enumerate(names) if i >= count}
+        return xr.Dataset(
+            {"coefficient": (["chain", "draw", "output", "term"], coefficients), **variables},
+            coords={"chain": list(chains), "draw": np.arange(1, values.shape[1] + 1), "output": outputs, "term": terms},
+        )
+
+    def distribution(self, thresholds: Sequence[float] = (), quantiles: Sequence[float] = (), output: str = "") -> Json:
+        """The output's quantiles, and its probability of exceeding each threshold."""
+        method = "QueryService/GetOutputDistribution"
+        answer = self.client.call(method, name=self.name, output=output, thresholds=thresholds, quantiles=quantiles)
+        warn(answer["warnings"])
+        return answer
+
+    def suggest(self, count: int, output: str = "") -> pd.DataFrame:
+        """Where to run the simulator next."""
+        response = self.client.connection.call(
+            "QueryService/SuggestRuns", self._request("SuggestRuns", count=count, output=output)
+        )
+        warn(response.warnings)
+        return _tables.from_message(response.points)
+
+    def to_bytes(self) -> bytes:
+        """A model file, which Client.load and bpc import read."""
+        parts = self.client.connection.receive_all("ModelService/ExportModel", self._request("ExportModel"))
+        return b"".join(part.content for part in parts)
+
+    def save(self, path: Union[str, Path]) -> None:
+        Path(path).write_bytes(self.to_bytes())
+
+    def cancel(self) -> None:
+        self.client.call("ModelService/CancelModel", name=self.name)
+
+    def resume(self) -> None:
+        self.client.call("ModelService/ResumeModel", name=self.name)
+
+    def delete(self) -> None:
+        self.client.call("ModelService/DeleteModel", name=self.name, allow_missing=True)
+
+    def _request(self, method: str, **fields: Any) -> Any:
+        return to_message(f"{method}Request", {"name": self.name, **fields})

@@ -1,0 +1,110 @@
+"""Run against the bpc command that BPC_PROGRAM names."""
+import json
+import os
+import pickle
+import subprocess
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.model_selection import cross_val_score
+
+import bpc
+from bpc.estimator import BpcRegressor
+
+BEAM = Path(__file__).parents[3] / "examples" / "beam.csv"
+UNIT = [{"name": "x*", "uniform": {"lower": -1, "upper": 1}}]
+EXACT = {"inputs": UNIT, "degree": 2, "prior": {"gaussian": {"sd": 100}}, "noise": {"sd": 1e-3}}
+
+
+@pytest.fixture(scope="module")
+def client():
+    warnings.simplefilter("ignore", bpc.BpcWarning)
+    with bpc.Client() as started:
+        yield started
+
+
+def plane(rows, seed=0):
+    x = np.random.default_rng(seed).uniform(-1, 1, (rows, 2))
+    return x, 3 + 2 * x[:, 0] + x[:, 1]
+
+
+def test_gives_the_commands_numbers(client, tmp_path):
+    command = [os.environ["BPC_PROGRAM"], "fit", BEAM, "--degree", "2", "--prior", "horseshoe", "--seed", "7", "--json"]
+    expected = json.loads(subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout)
+    statuses = []
+    model = client.fit(pd.read_csv(BEAM), degree=2, prior="horseshoe", seed=7, progress=statuses.append)
+    assert model.result()["outputs"] == expected["outputs"]
+    assert statuses[-1]["state"] == "MODEL_STATE_FINISHED"
+
+    draws = model.draws()
+    assert draws.coefficient.dims == ("chain", "draw", "output", "term")
+    assert float(draws.coefficient.sel(term="1").mean()) == pytest.approx(expected["outputs"][0]["mean"]["mean"])
+    assert float(draws.tau.mean()) == pytest.approx(expected["hyperparameters"][0]["value"]["mean"])
+
+
+def test_arrays_give_the_closed_form(client):
+    model = client.fit(*plane(30), **EXACT)
+    assert model.predict(np.array([[0.5, -1.0]]))["y_mean"] == pytest.approx([3.0], abs=1e-6)
+    assert list(model.sobol().loc["y"]["first"]) == pytest.approx([0.8, 0.2], abs=1e-4)
+    assert model.sobol([["x1", "x2"]])["closed"].item() == pytest.approx(1)
+    assert model.distribution(thresholds=[3])["exceedance"][0]["probability"]["mean"] == pytest.approx(0.5, abs=0.01)
+    assert model.suggest(3).shape == (3, 2)
+
+
+def test_a_frame_keeps_its_index_and_its_gaps(client):
+    model = client.fit(*plane(30), **EXACT)
+    with pytest.warns(bpc.BpcWarning, match="no result"):
+        answer = model.predict(pd.DataFrame({"x2": [0, np.nan], "x1": [1, 0], "note": ["a", "b"]}, index=[5, 9]))
+    assert answer.loc[5, "y_mean"] == pytest.approx(5, abs=1e-6)
+    assert answer.loc[9].isna().all()
+
+
+def test_tables_predictions_and_draws_pass_four_mebibytes(client):
+    x, y = plane(300_000)
+    model = client.fit(x, y, **EXACT)
+    assert np.abs(model.predict(x)["y_mean"] - y).max() < 1e-6
+    assert client.fit(*plane(300), **{**EXACT, "degree": 16}).draws().coefficient.nbytes > 4 * 2**20
+
+
+def test_errors_are_ordinary_exceptions(client):
+    with pytest.raises(ValueError, match="lower .* must be below upper"):
+        client.fit(*plane(9), inputs=[{"name": "x1", "uniform": {"lower": 1, "upper": 0}}])
+    with pytest.raises(ValueError, match="sparsty"):
+        client.fit(*plane(9), prior={"horseshoe": {"sparsty": 0.2}})
+    with pytest.raises(LookupError, match="no model 'absent'"):
+        client.model("absent").result()
+    client.fit(*plane(9), name="taken", **EXACT)
+    with pytest.raises(bpc.AlreadyExistsError):
+        client.fit(*plane(10), name="taken", **EXACT)
+
+
+def test_a_study_fails_only_its_bad_dataset(client):
+    datasets = {f"set {seed}": np.column_stack(plane(20, seed)) for seed in range(3)}
+    base = {"basis": {"total_order": {"degree": 1}}, "outputs": [{"noise": {"sd": 1e-3}}]}
+    with pytest.warns(bpc.BpcWarning, match="failed"):
+        study = client.run_study(
+            "sweep", {**datasets, "empty": np.zeros((0, 3))}, base=base, priors=["gaussian"], splits={"folds": 2}
+        )
+    results = study.results()
+    assert list(results["error"].notna()) == [False] * 6 + [True] * 2
+    assert results["test_nrmse"].max() < 1e-3
+    assert list(study.summary(["dataset"])["failed"]) == [0, 0, 0, 2]
+
+
+def test_the_local_server_stops_with_its_client():
+    with bpc.Client(patience=0) as own:
+        url = own.connection._urls[0].geturl()
+        assert own.models().empty
+    with pytest.raises(ConnectionError):
+        bpc.Client(url).models()
+
+
+def test_the_estimator_works_in_scikit_learn():
+    x, y = plane(30)
+    estimator = BpcRegressor(prior="ridge", degree=1, spec={"inputs": UNIT})
+    assert cross_val_score(estimator, x, y, cv=3).min() > 0.9999
+    estimator.fit(x, y)
+    assert np.array_equal(pickle.loads(pickle.dumps(estimator)).predict(x), estimator.predict(x))

@@ -1,0 +1,73 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Text.Json.Nodes;
+
+namespace Bpc.Benchmarks;
+
+internal static class Measure
+{
+    private static readonly Lazy<string> Published = new(() =>
+    {
+        string folder = Repository.File("artifacts/benchmark");
+        if (Environment.GetEnvironmentVariable("BPC_PROGRAM") is null)
+        {
+            Tool.Run("dotnet", "publish", Repository.File("client/cli"), "-c", "Release", "-o", folder).Succeeded();
+            Environment.SetEnvironmentVariable("BPC_PROGRAM", Path.Combine(folder, "bpc"));
+        }
+
+        return Repository.Program;
+    });
+
+    /// <summary>The published command, as users have it.</summary>
+    public static string Program => Published.Value;
+
+    public static void Head(params string[] columns)
+    {
+        Row(columns);
+        Row([.. columns.Select(_ => "---")]);
+    }
+
+    public static void Row(params string[] cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");
+
+    public static double Seconds(Action work)
+    {
+        var clock = Stopwatch.StartNew();
+        work();
+        return clock.Elapsed.TotalSeconds;
+    }
+
+    /// <summary>The shortest of the runs that fit in the time, which a shared machine disturbs least.</summary>
+    public static double Best(Action work, double budget = 0.4)
+    {
+        double best = Seconds(work);
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < budget;)
+        {
+            best = Math.Min(best, Seconds(work));
+        }
+
+        return best;
+    }
+
+    /// <summary>Runs the command under GNU time.</summary>
+    public static (Outcome Outcome, double Seconds, double Megabytes) Command(Sandbox sandbox, params IEnumerable<string> arguments)
+    {
+        Outcome outcome = sandbox.StartOther("/usr/bin/time", ["-o", "cost", "-f", "%e %M", Program, .. arguments]).Finish(seconds: 3600).Succeeded();
+        double[] cost = [.. File.ReadAllText(sandbox.PathOf("cost")).Split(' ').Select(text => double.Parse(text, CultureInfo.InvariantCulture))];
+        return (outcome, cost[0], cost[1] * 1024 / 1e6);
+    }
+
+    /// <summary>Runs a peer on one thread, and reads its last line as JSON.</summary>
+    public static JsonNode Peer(string program, params IEnumerable<string> arguments) => JsonNode.Parse(
+        new Tool(program, arguments, environment: [new("OPENBLAS_NUM_THREADS", "1")]).Finish(seconds: 7200).Succeeded().Output.Trim().Split('\n')[^1])!;
+
+    public static double Number(this JsonNode node, string key) => node[key]!.GetValue<double>();
+
+    /// <summary>A spec on the unit cube.</summary>
+    public static string Spec(int degree, string prior, IEnumerable<string> tables, string noise = "", string sampler = "") => $$$"""
+        inputs: [{name: "x*", uniform: {lower: -1, upper: 1}}]
+        outputs: [{{{string.Join(", ", tables.Select((path, i) => $"{{name: y{i}, data: '{path}', column: {File.ReadLines(path).First().Split(',')[^1]}, noise: {{{noise}}}}}"))}}}]
+        basis: {total_order: {degree: {{{degree}}} }}
+        prior: { {{{prior}}} }
+        sampler: { {{{sampler}}} }
+        """;
+}

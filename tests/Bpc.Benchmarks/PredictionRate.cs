@@ -1,0 +1,29 @@
+using Bpc.Core.Posteriors;
+using Bpc.Core.Priors;
+using static Bpc.Benchmarks.Measure;
+
+namespace Bpc.Benchmarks;
+
+/// <summary>The mean and sd at a million points, with 351 terms.</summary>
+internal static class PredictionRate
+{
+    private const int Points = 1_000_000;
+
+    public static void Run()
+    {
+        Matrix train = Data("blades/a_train").SliceRows(0, 150), points = Sample(Points, 25, _ => 0).SliceColumns(0, 25);
+        Posterior posterior = new Model(TotalOrder(25, 2), [train.AsOutput()], new HorseshoePrior()).Fit(Brief(2000));
+        Head("Who", "Seconds", "Peak MB");
+        Row("NumPy on OpenBLAS, one thread", $"{KernelRates.OpenBlas("predict", Points).Number("seconds"):F1}", "");
+        Row("Bpc.Core, one thread", $"{Seconds(() => posterior.Predict(points, probabilities: [])):F1}", "");
+
+        using var sandbox = new Sandbox();
+        sandbox.Write("model.yaml", Spec(2, "horseshoe: {}", [sandbox.Write("train.csv", train)]));
+        Command(sandbox, "fit", "model.yaml");
+        File.WriteAllLines(sandbox.PathOf("points.csv"), Enumerable.Range(0, Points)
+            .Select(row => string.Join(',', points.Transposed.CopyColumn(row).Select(x => $"{x:F6}"))).Prepend(string.Join(',', UnitInputs(25).Select(input => input.Name))));
+        string script = $"exec /usr/bin/time -f '%e %M' '{Measure.Program}' predict model points.csv --no-quantiles > /dev/null";
+        string[] cost = sandbox.StartOther("sh", "-c", script).Finish().Succeeded().Error.Trim().Split(' ');
+        Row("bpc predict --no-quantiles, CSV to CSV", cost[0], $"{double.Parse(cost[1]) * 1024 / 1e6:F0}");
+    }
+}

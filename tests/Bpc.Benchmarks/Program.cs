@@ -1,0 +1,33 @@
+using Bpc.Benchmarks;
+
+Dictionary<string, Action> parts = new()
+{
+    ["stan"] = StanComparison.Run,
+    ["blades"] = StanComparison.ThreeBlades,
+    ["kernels"] = KernelRates.Run,
+    ["predict"] = PredictionRate.Run,
+    ["startup"] = CommandCosts.Startup,
+    ["scaling"] = Scaling.Run,
+    ["rows"] = CommandCosts.LargeTables,
+    ["studies"] = StudyCosts.Run,
+    ["cluster"] = ClusterCosts.Run,
+    ["accuracy"] = Accuracy.OneOutput,
+    ["outputs"] = Accuracy.SeveralOutputs,
+    ["claims"] = Claims.Run,
+    ["paper"] = PaperExperiments.Run,
+};
+string[] speed = ["stan", "blades", "kernels", "predict", "startup", "scaling"];
+string[] chosen = [.. args.SelectMany(name => name == "speed" ? speed : [name])];
+if (chosen.Length == 0 || !chosen.All(parts.ContainsKey))
+{
+    Console.Error.WriteLine($"Name one or more of: {string.Join(", ", parts.Keys)}; or speed, for {string.Join(", ", speed)}.");
+    return 2;
+}
+
+foreach (string name in chosen)
+{
+    Console.WriteLine($"\n## {name}\n");
+    parts[name]();
+}
+
+return 0;

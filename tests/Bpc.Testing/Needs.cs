@@ -1,0 +1,38 @@
+using System.Collections.Concurrent;
+using Xunit;
+
+namespace Bpc.Testing;
+
+/// <summary>What a test needs from outside. Without it the test skips and says why; with CI=true it fails.</summary>
+public static class Needs
+{
+    private static readonly ConcurrentDictionary<string, bool> Probes = [];
+
+    /// <summary>BPC_LONG=1 asks for the long form of calibration, soak and accuracy tests.</summary>
+    public static bool IsLong => Environment.GetEnvironmentVariable("BPC_LONG") == "1";
+
+    /// <summary>A path in the reference material: BPC_SHARED, or the folder named shared beside the checkout.</summary>
+    public static string Shared(string relative)
+    {
+        string path = Path.GetFullPath(Path.Combine(Environment.GetEnvironmentVariable("BPC_SHARED") ?? Repository.File("../shared"), relative));
+        Require(Path.Exists(path), $"the reference material is absent ({path})");
+        return path;
+    }
+
+    /// <summary>The system's Python, if it has the modules.</summary>
+    public static string Python(string modules) => Program("/usr/bin/python3", $"Python with {modules}", "-c", $"import {modules}");
+
+    public static string R(string package) => Program("Rscript", $"R with {package}", "-e", $"library({package})");
+
+    public static string Program(string program, string description, params string[] probe)
+    {
+        Require(Probes.GetOrAdd(description, _ => Tool.Works(program, probe)), $"{description} is not installed");
+        return program;
+    }
+
+    public static void Require(bool isPresent, string reason)
+    {
+        Assert.True(isPresent || Environment.GetEnvironmentVariable("CI") != "true", reason);
+        Assert.SkipUnless(isPresent, reason);
+    }
+}

@@ -1,0 +1,120 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using System.Text;
+using System.Text.Json.Nodes;
+using Xunit;
+
+namespace Bpc.Testing;
+
+public sealed record Outcome(int ExitCode, string Output, string Error)
+{
+    public JsonNode Json => JsonNode.Parse(Succeeded().Output)!;
+
+    public Outcome Succeeded()
+    {
+        Assert.True(ExitCode == 0, $"exit code {ExitCode}: {Error}{Output}");
+        return this;
+    }
+}
+
+/// <summary>A process that we started. Disposing of it kills it.</summary>
+public sealed class Tool : IDisposable
+{
+    private readonly Process _process;
+    private readonly StringBuilder _output = new(), _error = new();
+    private readonly Task _reading;
+
+    public Tool(string program, IEnumerable<string> arguments, string? folder = null, IEnumerable<KeyValuePair<string, string?>>? environment = null)
+    {
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            WorkingDirectory = folder ?? "",
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach (string own in start.Environment.Keys.Where(key => key.StartsWith("BPC_", StringComparison.Ordinal)).ToArray())
+        {
+            start.Environment.Remove(own);
+        }
+
+        foreach ((string key, string? value) in environment ?? [])
+        {
+            start.Environment[key] = value;
+        }
+
+        _process = Process.Start(start)!;
+        _reading = Task.WhenAll(Gather(_process.StandardOutput, _output), Gather(_process.StandardError, _error));
+    }
+
+    public int Id => _process.Id;
+
+    public bool HasExited => _process.HasExited;
+
+    public string Output => Text(_output);
+
+    public string Error => Text(_error);
+
+    public static Outcome Run(string program, params IEnumerable<string> arguments) => new Tool(program, arguments).Finish();
+
+    public static bool Works(string program, params IEnumerable<string> arguments)
+    {
+        try
+        {
+            return Run(program, arguments).ExitCode == 0;
+        }
+        catch (Win32Exception)
+        {
+            return false;
+        }
+    }
+
+    public static void Signal(int process, string signal) => Run("kill", $"-{signal}", $"{process}");
+
+    /// <summary>Polls until the condition holds. The limit only keeps a broken test from hanging.</summary>
+    public static void Until(Func<bool> condition, string what, int seconds = 180)
+    {
+        for (var clock = Stopwatch.StartNew(); !condition(); Thread.Sleep(50))
+        {
+            Assert.True(clock.Elapsed.TotalSeconds < seconds, $"gave up waiting for {what}");
+        }
+    }
+
+    public Outcome Finish(string input = "", int seconds = 420)
+    {
+        using (this)
+        {
+            _process.StandardInput.Write(input);
+            _process.StandardInput.Close();
+            Assert.True(_process.WaitForExit(1000 * seconds) && _reading.Wait(60_000), $"{string.Join(' ', _process.StartInfo.ArgumentList)} did not end: {Error}");
+            return new Outcome(_process.ExitCode, Output, Error);
+        }
+    }
+
+    public void Dispose() => _process.Kill();
+
+    private static string Text(StringBuilder text)
+    {
+        lock (text)
+        {
+            return text.ToString();
+        }
+    }
+
+    // Tests block their own threads, so reading must not depend on the pool.
+    private static Task Gather(StreamReader stream, StringBuilder text) => Task.Factory.StartNew(
+        () =>
+        {
+            char[] buffer = new char[1 << 16];
+            for (int count; (count = stream.Read(buffer, 0, buffer.Length)) > 0;)
+            {
+                lock (text)
+                {
+                    text.Append(buffer, 0, count);
+                }
+            }
+        },
+        CancellationToken.None,
+        TaskCreationOptions.LongRunning,
+        TaskScheduler.Default);
+}
