@@ -1,48 +1,69 @@
+using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
 
 namespace Bpc.Cli;
 
-/// <summary>A user's file, read whole, and its text in whatever encoding it was saved in.</summary>
-internal sealed record InputFile(string Name, byte[] Bytes)
+/// <summary>A user's file, which can be read more than once, and its text in whatever encoding it was saved in.</summary>
+internal sealed class InputFile : IDisposable
 {
     public const string StandardInput = "-";
 
+    private const int HeadBytes = 1 << 20;
+
+    private readonly Stream _content;
+
     static InputFile() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
-    public static InputFile Read(string path, long mostBytes)
+    /// <summary>Takes over a stream that can seek.</summary>
+    public InputFile(string name, Stream content)
+    {
+        (Name, _content, Head) = (name, content, new byte[Math.Min(content.Length, HeadBytes)]);
+        Rewind().ReadExactly(Head);
+    }
+
+    public string Name { get; }
+
+    /// <summary>The first mebibyte.</summary>
+    public byte[] Head { get; }
+
+    public static InputFile Open(string path, long mostBytes)
     {
         string name = path == StandardInput ? "standard input" : path;
         try
         {
-            using Stream source = path == StandardInput
-                ? Console.OpenStandardInput()
-                : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
-            long length = source.CanSeek ? source.Length : 0;
-            using var content = new MemoryStream(length > mostBytes ? 0 : (int)length);
-            byte[] buffer = new byte[1 << 16];
-            for (int count; length <= mostBytes && (count = source.Read(buffer)) > 0; length = Math.Max(length, content.Length))
+            Stream source = path == StandardInput ? Console.OpenStandardInput() : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            Stream content = source.CanSeek && source.Length > 0 ? source : Spool(source, mostBytes);
+            if (content.Length > mostBytes)
             {
-                content.Write(buffer, 0, count);
+                content.Dispose();
+                throw new InputException($"{name}: the file is larger than {mostBytes >> 20:N0} MiB, which is the limit; use a smaller one");
             }
 
-            return length <= mostBytes
-                ? new InputFile(name, content.Length == content.Capacity ? content.GetBuffer() : content.ToArray())
-                : throw new InputException($"{name}: the file is larger than {mostBytes >> 20:N0} MiB, which is the limit; use a smaller one");
+            return new InputFile(name, content);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             throw new InputException(
                 Directory.Exists(path) ? $"{name}: this is a folder; name a file in it"
-                : !File.Exists(path) ? $"{name}: there is no such file; check the path"
+                : path != StandardInput && !File.Exists(path) ? $"{name}: there is no such file; check the path"
                 : $"{name}: cannot be read ({error.Message.TrimEnd('.')})");
         }
     }
 
+    /// <summary>The content from its start. Each call ends the reading before it.</summary>
+    public Stream Rewind()
+    {
+        _content.Position = 0;
+        return _content;
+    }
+
+    public StreamReader OpenText(Encoding encoding) => new(Rewind(), encoding, bufferSize: 1 << 16, leaveOpen: true);
+
     /// <summary>The encoding, and whether it is only a guess among the legacy code pages.</summary>
     public (Encoding Encoding, bool IsGuess) DetectEncoding(string? given = null)
     {
-        ReadOnlySpan<byte> start = Bytes.AsSpan(0, Math.Min(Bytes.Length, 4096));
+        ReadOnlySpan<byte> start = Head.AsSpan(0, Math.Min(Head.Length, 4096));
         int[] zeros = [0, 0];
         for (int i = 0; i < start.Length; i++)
         {
@@ -59,11 +80,29 @@ internal sealed record InputFile(string Name, byte[] Bytes)
             _ when zeros[1] > start.Length / 4 && zeros[0] <= start.Length / 20 => (Encoding.Unicode, false),
             _ when zeros[0] > start.Length / 4 && zeros[1] <= start.Length / 20 => (Encoding.BigEndianUnicode, false),
             _ when zeros[0] + zeros[1] > 0 => throw new InputException($"{Name}: this is not a text file; save it as CSV or as an .xlsx workbook"),
-            _ => Utf8.IsValid(Bytes) ? (Encoding.UTF8, false) : (Encoding.GetEncoding(1252), true),
+            _ => Utf8.ToUtf16(Head, new char[Head.Length], out _, out _, replaceInvalidSequences: false, isFinalBlock: Head.Length < HeadBytes) == OperationStatus.InvalidData
+                ? (Encoding.GetEncoding(1252), true)
+                : (Encoding.UTF8, false),
         };
     }
 
-    public StreamReader OpenText(Encoding encoding) => new(new MemoryStream(Bytes, writable: false), encoding, bufferSize: 1 << 16);
+    public void Dispose() => _content.Dispose();
+
+    /// <summary>A pipe can be read only once, so it is copied to a temporary file, up to just past the limit.</summary>
+    private static FileStream Spool(Stream source, long mostBytes)
+    {
+        using (source)
+        {
+            var copy = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
+            byte[] buffer = new byte[1 << 16];
+            for (int count; copy.Position <= mostBytes && (count = source.Read(buffer)) > 0;)
+            {
+                copy.Write(buffer, 0, count);
+            }
+
+            return copy;
+        }
+    }
 
     private static Encoding Named(string name)
     {

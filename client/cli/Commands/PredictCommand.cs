@@ -8,6 +8,8 @@ namespace Bpc.Cli.Commands;
 
 internal sealed class PredictCommand : ClientCommand
 {
+    private const int PartCells = 500_000;
+
     private readonly Argument<string> _name, _points;
     private readonly Option<bool> _noise, _noQuantiles, _gradient, _covariance;
     private readonly Option<double[]> _quantiles;
@@ -38,15 +40,19 @@ internal sealed class PredictCommand : ClientCommand
         }
 
         string name = parsed.GetRequiredValue(_name);
-        UserTable table = await Task.Run(() => TableReader.Read(parsed.GetRequiredValue(_points), _tables.Read(parsed))).WaitAsync(cancellation);
+        using IEnumerator<UserTable> parts = TableReader.ReadParts(parsed.GetRequiredValue(_points), _tables.Read(parsed), PartCells).GetEnumerator();
+        await Task.Run(parts.MoveNext).WaitAsync(cancellation);
         ModelResult model = await server.Client.Get(name, omitCoefficients: true, cancellation);
-        NumericTable points = table.Take([.. model.Spec.Inputs.Select(input => (input.Name, table.Find(input.Name)))]);
-        Terminal.Warn(table.Notes);
-        using CsvOutput csv = CsvOutput.ToStandardOutput();
+        NumericTable Points()
+        {
+            Terminal.Warn(parts.Current.Notes);
+            return parts.Current.Take([.. model.Spec.Inputs.Select(input => (input.Name, parts.Current.Find(input.Name)))]);
+        }
+
         if (covariance)
         {
-            GetCovarianceResponse answer = await server.Client.GetCovariance(new() { Name = name, Points = points.ToMessage(), Noise = noise }, cancellation);
-            CsvOutput.Print(answer.Covariance);
+            GetCovarianceResponse answer = await server.Client.GetCovariance(new() { Name = name, Points = Points().ToMessage(), Noise = noise }, cancellation);
+            CsvOutput.Print(parts.MoveNext() ? throw new InputException("--covariance takes only a short table; give fewer points") : answer.Covariance);
             Terminal.Warn(answer.Warnings);
             return ExitCode.Done;
         }
@@ -59,9 +65,18 @@ internal sealed class PredictCommand : ClientCommand
             Quantiles = { parsed.GetValue(_quantiles) ?? [] },
             OmitQuantiles = parsed.GetValue(_noQuantiles),
         };
-        await Write(csv, points, functions is { } count
-            ? Functions(server.Client, new DrawFunctionsRequest { Name = name, Count = count }, points, model.Spec.Outputs.Count, cancellation)
-            : server.Client.Predict(settings, points, cancellation).Select(part => (part.Predictions, (IList<string>)part.Warnings)));
+        using var output = new PredictionCsv();
+        for (NumericTable? points = Points(); points is not null;)
+        {
+            // The next part is parsed while this one is answered and written.
+            Task<NumericTable?> next = Task.Run(() => parts.MoveNext() ? Points() : null);
+            await output.Write(points, functions is { } count
+                ? Functions(server.Client, new DrawFunctionsRequest { Name = name, Count = count }, points, model.Spec.Outputs.Count, cancellation)
+                : server.Client.Predict(settings, points, cancellation).Select(part => (part.Predictions, (IList<string>)part.Warnings)));
+            points = await next;
+        }
+
+        Terminal.Warn(output.Warnings);
         return ExitCode.Done;
     }
 
@@ -71,25 +86,4 @@ internal sealed class PredictCommand : ClientCommand
         .ToAsyncEnumerable()
         .Select(async (part, _, _) => await client.DrawFunctions(new DrawFunctionsRequest(request) { Points = part }, cancellation))
         .Select(answer => (answer.Values, (IList<string>)answer.Warnings));
-
-    private static async Task Write(CsvOutput csv, NumericTable points, IAsyncEnumerable<(Table Answers, IList<string> Warnings)> parts)
-    {
-        List<string> warnings = [];
-        int done = 0;
-        await foreach ((Table message, IList<string> partWarnings) in parts)
-        {
-            NumericTable answers = NumericTable.FromMessage(message);
-            if (done == 0)
-            {
-                csv.WriteRow([.. points.Columns, .. answers.Columns]);
-            }
-
-            csv.WriteBeside(points, done, answers);
-            string range = answers.Rows == points.Rows ? "" : $"In rows {done + 1:N0} to {done + answers.Rows:N0}: ";
-            warnings.AddRange(partWarnings.Select(warning => range + warning));
-            done += answers.Rows;
-        }
-
-        Terminal.Warn(warnings.Count <= 10 ? warnings : [.. warnings[..9], $"There are {warnings.Count - 9:N0} more warnings about later rows."]);
-    }
 }

@@ -16,7 +16,11 @@ internal sealed class SpecFile
 
     public static bool HasSpecExtension(string path) => Path.GetExtension(path).ToUpperInvariant() is ".YAML" or ".YML" or ".JSON";
 
-    public static SpecFile Read(string path, IMessage into) => Read(InputFile.Read(path, YamlDocument.FileLimit), into);
+    public static SpecFile Read(string path, IMessage into)
+    {
+        using InputFile file = InputFile.Open(path, YamlDocument.FileLimit);
+        return Read(file, into);
+    }
 
     public static SpecFile Read(InputFile file, IMessage into)
     {

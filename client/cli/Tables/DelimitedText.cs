@@ -117,7 +117,8 @@ internal static partial class DelimitedText
                 throw new InputException($"{name ?? "the table"}, line {line}: a table may have at most {Limits.Columns:N0} columns; put each run in a row");
             }
 
-            var row = new RawRow(line, [.. parser.Record!.Where(cell => delimiter != ' ' || cell.Length > 0).Select(cell => cell.Trim())]);
+            string[] cells = Array.ConvertAll(parser.Record!, cell => cell.Trim());
+            var row = new RawRow(line, delimiter == ' ' ? Array.FindAll(cells, cell => cell.Length > 0) : cells);
             if (row.Filled > 0)
             {
                 yield return row;

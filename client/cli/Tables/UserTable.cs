@@ -5,13 +5,14 @@ internal sealed class UserTable
 {
     private readonly Dictionary<Column, Action> _settlers = [];
 
-    public UserTable(RawTable source, IReadOnlyList<Column> columns, char? decimalMark, IEnumerable<string> notes)
+    public UserTable(RawTable source, IReadOnlyList<Column> columns, char? decimalMark, char? earlierMark, IEnumerable<string> notes)
     {
         (Name, Columns, Notes) = (source.Name, columns, [.. notes]);
         char[] shown = [.. columns.Where(column => !column.IsText).SelectMany(column => column.CertainMarks).Distinct()];
+        ShownMark = shown is [char only] ? only : earlierMark;
         foreach (Column column in columns)
         {
-            _settlers[column] = () => column.Settle(source, decimalMark, shown is [char only] ? only : null);
+            _settlers[column] = () => column.Settle(source, decimalMark, ShownMark);
         }
     }
 
@@ -24,6 +25,9 @@ internal sealed class UserTable
     public string Name { get; }
 
     public IReadOnlyList<Column> Columns { get; }
+
+    /// <summary>The one decimal mark that the table shows beyond doubt, if any.</summary>
+    public char? ShownMark { get; }
 
     public int Rows => Columns.Count == 0 ? 0 : Columns[0].Values.Count;
 

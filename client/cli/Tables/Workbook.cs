@@ -9,7 +9,7 @@ internal static class Workbook
 {
     public const long UnpackedLimit = 1L << 30;
 
-    public static bool Is(InputFile file) => file.Bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
+    public static bool Is(InputFile file) => file.Head is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
     public static RawTable Read(InputFile file, string? sheet)
     {
@@ -33,18 +33,20 @@ internal static class Workbook
         return new RawTable($"{file.Name}#{sheets[index].Name}", sheets[index].Head, Sheet(file, index).Where(row => !row.IsComment), null);
     }
 
+    private static IExcelDataReader Open(InputFile file) => ExcelReaderFactory.CreateReader(file.Rewind(), new ExcelReaderConfiguration { LeaveOpen = true });
+
     private static List<(string, List<RawRow>)> Heads(InputFile file)
     {
-        if (file.Bytes[0] == 'P')
+        if (file.Head[0] == 'P')
         {
-            using var archive = new ZipArchive(new MemoryStream(file.Bytes));
+            using var archive = new ZipArchive(file.Rewind(), ZipArchiveMode.Read, leaveOpen: true);
             if (archive.Entries.Sum(entry => (double)entry.Length) > UnpackedLimit)
             {
                 throw new InputException($"{file.Name}: it unpacks to more than {UnpackedLimit >> 20:N0} MiB, which is the limit; save the sheet as CSV");
             }
         }
 
-        using IExcelDataReader reader = ExcelReaderFactory.CreateReader(new MemoryStream(file.Bytes));
+        using IExcelDataReader reader = Open(file);
         List<(string, List<RawRow>)> sheets = [];
         do
         {
@@ -61,7 +63,7 @@ internal static class Workbook
 
     private static IEnumerable<RawRow> Sheet(InputFile file, int index)
     {
-        using IExcelDataReader reader = ExcelReaderFactory.CreateReader(new MemoryStream(file.Bytes));
+        using IExcelDataReader reader = Open(file);
         for (int i = 0; i < index; i++)
         {
             reader.NextResult();

@@ -7,7 +7,7 @@ public static class InputWarnings
     public const string Severe = "CHECK THE INPUTS: ";
 
     private const int SampledRows = 5000;
-    private const int ListedPerKind = 5;
+    private const int ListedPerKind = 3;
 
     /// <summary>All warnings for a table of rows × inputs.</summary>
     public static IEnumerable<string> ForData(IReadOnlyList<Input> inputs, Matrix points)
@@ -25,13 +25,13 @@ public static class InputWarnings
         string[] all = [.. warnings.OfType<string>()];
         return all.Length <= ListedPerKind
             ? all
-            : [.. all[..(ListedPerKind - 1)], $"{all[ListedPerKind - 1]} So it is with {all.Length - ListedPerKind} more."];
+            : [.. all[..(ListedPerKind - 1)], $"{all[ListedPerKind - 1]} The same goes for {all.Length - ListedPerKind} more inputs."];
     }
 
     private static string? OutsideSupport(Input input, double[] values)
     {
-        double[] outside = [.. values.Where(x => Excess(input, x) > 1e-9 * Math.Abs(x))];
         (double lower, double upper) = input.Distribution.Support;
+        double[] outside = Array.FindAll(values, x => (x < lower || x > upper) && Excess(input, x) > 1e-9 * Math.Abs(x));
         return outside.Length == 0 ? null
             : $"{outside.Length:N0} of {values.Length:N0} rows have {input.Name} outside its range, {Bound(lower)} to "
             + $"{Bound(upper)}; the furthest is {outside.MaxBy(x => Excess(input, x)):G6}.";
