@@ -59,15 +59,4 @@ internal static class Measure
     /// <summary>Runs a peer on one thread, and reads its last line as JSON.</summary>
     public static JsonNode Peer(string program, params IEnumerable<string> arguments) => JsonNode.Parse(
         new Tool(program, arguments, environment: [new("OPENBLAS_NUM_THREADS", "1")]).Finish(seconds: 7200).Succeeded().Output.Trim().Split('\n')[^1])!;
-
-    public static double Number(this JsonNode node, string key) => node[key]!.GetValue<double>();
-
-    /// <summary>A spec on the unit cube.</summary>
-    public static string Spec(int degree, string prior, IEnumerable<string> tables, string noise = "", string sampler = "") => $$$"""
-        inputs: [{name: "x*", uniform: {lower: -1, upper: 1}}]
-        outputs: [{{{string.Join(", ", tables.Select((path, i) => $"{{name: y{i}, data: '{path}', column: {File.ReadLines(path).First().Split(',')[^1]}, noise: {{{noise}}}}}"))}}}]
-        basis: {total_order: {degree: {{{degree}}} }}
-        prior: { {{{prior}}} }
-        sampler: { {{{sampler}}} }
-        """;
 }

@@ -56,7 +56,11 @@ public sealed class QueryTests
         Assert.Equal(Math.Sqrt(covariance[2, 2]), posterior.Predict(points, 1, probabilities: []).Sd[0], 1e-12);
         Summary noise = posterior.Summary.Outputs[0].NoiseSd;
         Assert.Equal((noise.Mean * noise.Mean) + (noise.Sd * noise.Sd), posterior.Covariance(points, withNoise: true)[0, 0] - covariance[0, 0], 1e-4);
-        Assert.InRange(posterior.Correlation(0, 1).Mean, -1, -0.7);
+
+        // Pearson's correlation of each pair of functions, over a fine grid of the inputs.
+        Matrix[] onGrid = posterior.DrawFunctions(Matrix.FromRows([.. Enumerable.Range(0, 1600).Select(i => new[] { ((i / 40) - 19.5) / 20, ((i % 40) - 19.5) / 20 })]), 2000);
+        double pearson = Enumerable.Range(0, 2000).Average(draw => Correlation.Pearson(onGrid[0].Row(draw).ToArray(), onGrid[1].Row(draw).ToArray()));
+        Assert.Equal(pearson, posterior.Correlation(0, 1).Mean, 0.005);
     }
 
     private static bool Close(double expected, double actual) => Math.Abs(expected - actual) < 1e-4;

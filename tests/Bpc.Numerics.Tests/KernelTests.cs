@@ -7,8 +7,6 @@ namespace Bpc.Numerics.Tests;
 /// <summary>The kernels against Math.NET, on random shapes that straddle every tile and block edge.</summary>
 public sealed class KernelTests
 {
-    private const string Seed = "0000000000001";
-
     private static readonly Gen<int> Size = Gen.Frequency((4, Gen.Int[1, 30]), (2, Gen.OneOfConst(47, 48, 49, 119, 120, 121)), (1, Gen.OneOfConst(255, 257)));
 
     [Fact]
@@ -102,14 +100,7 @@ public sealed class KernelTests
         AssertClose(Oracle(a) * Oracle(panel), c);
     }
 
-    private static void Check<T>(Gen<T> shapes, Action<T> check)
-    {
-        PCG random = PCG.Parse(Seed);
-        for (int i = 0; i < 40; i++)
-        {
-            check(shapes.Generate(random, null, out _));
-        }
-    }
+    private static void Check<T>(Gen<T> shapes, Action<T> check) => Seeded.Check(shapes, 40, check);
 
     /// <summary>A view into a larger matrix, so that strides differ from widths.</summary>
     private static Matrix Random(int rows, int columns)

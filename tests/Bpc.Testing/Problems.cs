@@ -58,4 +58,13 @@ public static class Problems
         Matrix bounds = posterior.Predict(truth.Points, output, withNoise: true).Quantiles;
         return truth.Values.Index().Average(row => bounds[row.Index, 0] <= row.Item && row.Item <= bounds[row.Index, 1] ? 1.0 : 0);
     }
+
+    /// <summary>A spec on the unit cube.</summary>
+    public static string Spec(int degree, string prior, IEnumerable<string> tables, string noise = "", string sampler = "") => $$$"""
+        inputs: [{name: "x*", uniform: {lower: -1, upper: 1}}]
+        outputs: [{{{string.Join(", ", tables.Select((path, i) => $"{{name: y{i}, data: '{path}', column: {File.ReadLines(path).First().Split(',')[^1]}, noise: {{{noise}}}}}"))}}}]
+        basis: {total_order: {degree: {{{degree}}} }}
+        prior: { {{{prior}}} }
+        sampler: { {{{sampler}}} }
+        """;
 }

@@ -1,21 +1,9 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Text;
-using System.Text.Json.Nodes;
 using Xunit;
 
 namespace Bpc.Testing;
-
-public sealed record Outcome(int ExitCode, string Output, string Error)
-{
-    public JsonNode Json => JsonNode.Parse(Succeeded().Output)!;
-
-    public Outcome Succeeded()
-    {
-        Assert.True(ExitCode == 0, $"exit code {ExitCode}: {Error}{Output}");
-        return this;
-    }
-}
 
 /// <summary>A process that we started. Disposing of it kills it.</summary>
 public sealed class Tool : IDisposable

@@ -103,6 +103,7 @@ internal static partial class DelimitedText
             BadDataFound = null,
             IgnoreBlankLines = false,
             TrimOptions = delimiter == ' ' ? TrimOptions.None : TrimOptions.Trim,
+            WhiteSpaceChars = delimiter == ' ' ? [] : [' '],
         };
         using var parser = new CsvParser(new JoinedLines(lines.Select(line => Prepare(line, delimiter))), settings);
         for (int line = 1; parser.Read(); line = parser.RawRow + 1)

@@ -13,12 +13,16 @@ internal sealed class HorseshoeScales : ScalePrior
     private const int Small = 1, Large = 2;
     private const double LocalWidth = 10;
 
+    // The share of terms at the slab's bound beyond which they hold τ and c still, unless costlier moves free them.
+    private const double CostlyMovesFrom = 0.1;
+
     private readonly HorseshoePrior _prior;
     private readonly RandomSource _random;
     private readonly double _tauPerNoise;
     private readonly double[] _unbounded;
     private readonly double[] _determination;
     private readonly double[] _tauAndSlab;
+    private readonly double[] _saturation = [0];
 
     public HorseshoeScales(HorseshoePrior prior, SamplingProblem problem, RandomSource random)
         : base(new TermScales(problem.Terms, 1, 3))
@@ -32,7 +36,7 @@ internal sealed class HorseshoeScales : ScalePrior
         Scales.Local[0, 0] = HierarchicalPrior.ConstantSd;
     }
 
-    public override IEnumerable<double[]> State => [_unbounded, _determination, _tauAndSlab];
+    public override IEnumerable<double[]> State => [_unbounded, _determination, _tauAndSlab, _saturation];
 
     public override bool HasLocalScales => true;
 
@@ -59,7 +63,19 @@ internal sealed class HorseshoeScales : ScalePrior
     public override void UpdateShared(SweepClock clock, MarginalLikelihood likelihood)
     {
         NoiseScales noise = likelihood.Noise;
-        double width = likelihood.SliceWidth;
+        double width = likelihood.SliceWidth, saturated = 0;
+        for (int j = 1; j < _unbounded.Length && clock.IsWarmup; j++)
+        {
+            saturated += _unbounded[j] / (_unbounded[j] + Slab) / (_unbounded.Length - 1);
+        }
+
+        _saturation[0] += clock.LearningRate * (saturated - _saturation[0]);
+        if (_saturation[0] > CostlyMovesFrom)
+        {
+            MoveWithLocalsFixed(new Direction(Tau: 1), likelihood);
+            MoveWithLocalsFixed(new Direction(Slab: 1), likelihood);
+        }
+
         Move(new Direction(SmallTerms: 1, Tau: 1), width, noise, likelihood);
         if (noise.IsInferred(0))
         {
@@ -103,6 +119,23 @@ internal sealed class HorseshoeScales : ScalePrior
         LogPrior(direction, Slice.Step(line, current, width, _random), noise, commit: true);
     }
 
+    /// <summary>Moves τ or c with every λ fixed, which changes the variances unevenly and so needs new Gram matrices.</summary>
+    private void MoveWithLocalsFixed(Direction direction, MarginalLikelihood likelihood)
+    {
+        double current = likelihood.Current + LogHyperprior(Tau, Slab, likelihood.Noise);
+        double step = Slice.Step(new UnevenLine(this, direction, likelihood), current, 3, _random);
+        (Tau, Slab) = (Tau * Math.Exp(direction.Tau * step), Slab * Math.Exp(2 * direction.Slab * step));
+        Vectors.Scale(Math.Exp(2 * direction.Tau * step), _unbounded, _unbounded);
+    }
+
+    /// <summary>The prior density of (log τ, log c, log σ).</summary>
+    private double LogHyperprior(double tau, double slab, NoiseScales noise)
+    {
+        double unitTau = tau / (_tauPerNoise * noise.Sd[0]);
+        return noise.LogPrior(0) - Math.Log(unitTau + (1 / unitTau))
+            - (_prior.SlabDf / 2 * (Math.Log(slab) + (_prior.SlabScale * _prior.SlabScale / slab)));
+    }
+
     /// <summary>The prior density of (log √v, log τ, log c, log σ) after a step. The noise has already taken it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double LogPrior(Direction direction, double step, NoiseScales noise, bool commit)
@@ -130,9 +163,7 @@ internal sealed class HorseshoeScales : ScalePrior
         }
 
         (Tau, Slab) = commit ? (tau, slab) : (Tau, Slab);
-        double unitTau = tau / (_tauPerNoise * noise.Sd[0]);
-        return (squares.Log / 2) - Math.Log(unitTau + (1 / unitTau)) + noise.LogPrior(0)
-            - (_prior.SlabDf / 2 * (Math.Log(slab) + (_prior.SlabScale * _prior.SlabScale / slab)));
+        return (squares.Log / 2) + LogHyperprior(tau, slab, noise);
     }
 
     /// <summary>How far the log of each sd moves per step.</summary>
@@ -150,6 +181,21 @@ internal sealed class HorseshoeScales : ScalePrior
             owner.Scales.Shared[Large][0, 0] = large * Math.Exp(2 * direction.LargeTerms * step);
             double logPrior = owner.LogPrior(direction, step, noise, commit: false);
             return likelihood?.EvaluatePlus(logPrior) ?? logPrior;
+        }
+    }
+
+    private readonly struct UnevenLine(HorseshoeScales owner, Direction direction, MarginalLikelihood likelihood) : ILogDensity
+    {
+        public double At(double step)
+        {
+            double growth = Math.Exp(direction.Tau * step), slab = owner.Slab * Math.Exp(2 * direction.Slab * step);
+            for (int j = 1; j < owner._unbounded.Length; j++)
+            {
+                owner.Scales.Local[j, 0] = 1 / Math.Sqrt((1 / slab) + (1 / (growth * growth * owner._unbounded[j])));
+            }
+
+            likelihood.FormGrams();
+            return likelihood.EvaluatePlus(owner.LogHyperprior(growth * owner.Tau, slab, likelihood.Noise));
         }
     }
 

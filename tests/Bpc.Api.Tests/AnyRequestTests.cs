@@ -1,0 +1,131 @@
+using System.Collections;
+using Bpc.Core;
+using Bpc.Core.Posteriors;
+using Bpc.Models;
+using Bpc.Models.Queries;
+using Bpc.Models.Specs;
+using CsCheck;
+using Google.Protobuf;
+using Google.Protobuf.Reflection;
+using Google.Protobuf.WellKnownTypes;
+
+namespace Bpc.Api.Tests;
+
+/// <summary>Valid requests with a few fields set at random give a finite result or a refusal.</summary>
+public sealed class AnyRequestTests
+{
+    private static readonly SpecTables Tables = new(new Dictionary<string, NumericTable> { ["runs"] = Plane.Table() }, new Dictionary<string, string>());
+    private static readonly double[] Numbers = [0, 1, -1, 0.5, 2, 3, 1e-300, 1e300, -1e300, double.NaN, double.PositiveInfinity];
+    private static readonly int[] Counts = [0, 1, 2, 3, -1, int.MaxValue];
+    private static readonly string[] Texts = ["", "x1", "x2", "y", "runs", "*", "observe", "\n"];
+
+    [Fact]
+    public void AnySpec()
+    {
+        int fitted = 0;
+        Seeded.Check(Gen.Int.Select(seed => Edited(Plane.Spec("runs", $"{Plane.Exact}, 'sampler': {{'chains': 1, 'warmup': 3, 'draws': 8}}"), seed)), 1500, spec => fitted += Answers(() =>
+        {
+            RequestCheck.Check(spec);
+            StoredModel stored = SpecResolver.Resolve(spec, Tables, new Dictionary<string, Posterior>());
+            return ResultMapping.From(stored, stored.Model.Fit(stored.Sampler with { Chains = 1, Warmup = 3, Draws = 8 }).Summary);
+        }));
+        Assert.InRange(fitted, 100, int.MaxValue);
+    }
+
+    [Fact]
+    public void AnyQuery()
+    {
+        Posterior posterior = SpecResolver.Resolve(Plane.Spec("runs"), Tables).Model.Fit(Problems.Brief(20));
+        Gen<IMessage> valid = Gen.OneOfConst<IMessage>(
+            new PredictRequest { Points = Plane.Points(0, 0) },
+            new GetCovarianceRequest { Points = Plane.Points(0, 0) },
+            new DrawFunctionsRequest { Points = Plane.Points(0, 0), Count = 2 },
+            new GetSobolRequest(),
+            new GetVarianceDistributionRequest(),
+            new GetOutputDistributionRequest { Samples = 1000 },
+            new SuggestRunsRequest { Count = 1 });
+        int answered = 0;
+        Seeded.Check(Gen.Select(valid, Gen.Int, Edited), 500, request => answered += Answers(() =>
+        {
+            RequestCheck.Check(request);
+            return ModelQueries.Answer(posterior, true, Any.Pack(request));
+        }));
+        Assert.InRange(answered, 50, int.MaxValue);
+    }
+
+    private static int Answers(Func<IMessage> answer)
+    {
+        IMessage? response = null;
+        Exception? error = Record.Exception(() => response = answer());
+        Assert.True(error is null or InvalidModelException or ArithmeticException, error?.ToString());
+        Assert.DoesNotMatch("NaN|Infinity|∞", $"{response}{error?.Message}");
+        return error is null ? 1 : 0;
+    }
+
+    private static T Edited<T>(T valid, int seed)
+        where T : IMessage
+    {
+        var random = new Random(seed);
+        var copy = (T)valid.Descriptor.Parser.ParseFrom(valid.ToByteArray());
+        for (int edits = random.Next(1, 4); edits > 0; edits--)
+        {
+            Edit(copy, random, 0);
+        }
+
+        return copy;
+    }
+
+    private static void Edit(IMessage message, Random random, int depth)
+    {
+        IList<FieldDescriptor> fields = message.Descriptor.Fields.InDeclarationOrder();
+        if (fields.Count == 0 || depth > 5)
+        {
+            return;
+        }
+
+        FieldDescriptor field = fields[random.Next(fields.Count)];
+        object? current = field.Accessor.GetValue(message);
+        if (current is IDictionary map)
+        {
+            map[Pick(Texts, random)] = Value(field.MessageType.Fields["value"], null, random, depth);
+        }
+        else if (current is IList { Count: > 0 } list && random.Next(4) > 0)
+        {
+            list[0] = Value(field, list[0], random, depth);
+        }
+        else if (current is IList growing)
+        {
+            growing.Add(Value(field, null, random, depth));
+        }
+        else
+        {
+            field.Accessor.SetValue(message, Value(field, current, random, depth));
+        }
+    }
+
+    private static object Value(FieldDescriptor field, object? current, Random random, int depth)
+    {
+        if (field.FieldType != FieldType.Message)
+        {
+            return field.FieldType switch
+            {
+                FieldType.Double => Pick(Numbers, random),
+                FieldType.Int32 => Pick(Counts, random),
+                FieldType.UInt64 => (ulong)random.NextInt64(),
+                FieldType.Bool => random.Next(2) == 0,
+                _ => (object)Pick(Texts, random),
+            };
+        }
+
+        // A new message gets several fields, or it would seldom be complete.
+        IMessage child = current as IMessage ?? field.MessageType.Parser.ParseFrom([]);
+        for (int edits = current is null ? random.Next(5) : 1; edits > 0; edits--)
+        {
+            Edit(child, random, depth + 1);
+        }
+
+        return child;
+    }
+
+    private static T Pick<T>(T[] choices, Random random) => choices[random.Next(choices.Length)];
+}

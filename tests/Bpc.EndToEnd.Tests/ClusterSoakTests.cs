@@ -1,0 +1,72 @@
+using Bpc.V1;
+
+namespace Bpc.EndToEnd.Tests;
+
+public sealed class ClusterSoakTests
+{
+    [Fact]
+    public void EveryAcceptedModelFinishesOnceUnderRandomFaults()
+    {
+        using var work = new ClusterWork();
+        LocalCluster cluster = work.Cluster;
+        var random = new Random(1);
+        ClusterServer Any() => cluster.Servers[random.Next(cluster.Servers.Count)];
+        Action[] faults =
+        [
+            () => cluster.End(Any()),
+            () => cluster.End(Any(), "TERM"),
+            () =>
+            {
+                ClusterServer frozen = Any();
+                cluster.End(frozen, "STOP");
+                Thread.Sleep(random.Next(500, 12_000));
+                Tool.Signal(frozen.Process, "CONT");
+                Tool.Signal(frozen.Process, "TERM");
+            },
+            cluster.RestartDatabase,
+            work.KillEverySilo,
+        ];
+        string[] names = [.. Enumerable.Range(10, Needs.IsLong ? 60 : 3).Select(round => $"model {round}")];
+        foreach (string name in names)
+        {
+            while (cluster.Servers.Count < 2)
+            {
+                cluster.Add();
+            }
+
+            work.Submit(name);
+            Thread.Sleep(random.Next(500));
+            faults[random.Next(faults.Length)]();
+        }
+
+        cluster.Add();
+        Assert.All(names, work.AssertDrawsAreThoseOfAnEmbeddedRun);
+        Assert.Equal(names.Select(name => (name, ModelState.Finished)), work.Ask(client => client.List().ToListAsync().AsTask()).Select(model => (model.Name, model.State)));
+    }
+
+    [Fact]
+    public void AStudySurvivesAKilledSiloAndARestartWithEveryCellOnce()
+    {
+        const int Repeats = 30;
+        using var work = new ClusterWork();
+        work.Cluster.Add();
+        work.Cluster.Add();
+        work.Write("runs.csv", Csv.Format(Sample(60, 6, TestFunctions.Friedman, 0.5)));
+        work.Start("study", "run", "--detach", work.Write("sweep.yaml", $$$"""
+            datasets: [runs.csv]
+            base: {prior: horseshoe, basis: {total_order: {degree: 3}}, sampler: {chains: 2, warmup: 400, draws: 200}}
+            splits: {repeats: {{{Repeats}}} }
+            """)).Finish().Succeeded();
+        StudyStatus Past(int done) => work.Ask(client => client.WatchStudy("sweep").FirstAsync(status => status.Done > done || status.Done == Repeats).AsTask());
+
+        int before = Past(0).Done;
+        work.Cluster.End(work.Cluster.Servers[0]);
+        Assert.InRange(Past(before).Done, 1, Repeats - 1);
+        work.KillEverySilo();
+        work.Cluster.Add("--workers", "2");
+        Assert.Equal(0, Past(Repeats).Failed);
+        IReadOnlyList<StudyRow> rows = work.Ask(client => client.ReadStudyResults("sweep"));
+        Assert.Equal(Enumerable.Range(1, Repeats), rows.Select(row => row.Repeat));
+        Assert.All(rows, row => Assert.InRange(row.TestNrmse, 0.01, 1));
+    }
+}

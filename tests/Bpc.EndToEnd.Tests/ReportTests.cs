@@ -1,0 +1,57 @@
+using System.Text.RegularExpressions;
+
+namespace Bpc.EndToEnd.Tests;
+
+public sealed partial class ReportTests(SharedServer server) : IDisposable
+{
+    private const string Hostile = "<script>document.title='run'</script>";
+
+    private readonly Sandbox _sandbox = server.NewSandbox();
+    private readonly string _name = $"{Guid.NewGuid()}";
+
+    [Fact]
+    public void AModelsReportLoadsWithEveryFigureAndNamesAsText()
+    {
+        _sandbox.Write("runs.csv", $"{Hostile},b,y,z\n" + string.Concat(Enumerable.Range(0, 20).Select(i => $"{Math.Sin(i)},{Math.Cos(3 * i)},{Math.Sin(i) + (0.1 * Math.Sin(7 * i))},{Math.Exp(Math.Sin(i))}\n")));
+        _sandbox.Run("fit", "runs.csv", "--name", _name, "--output", "y", "--output", "z", "--degree", "2", "--prior", "coregional", "--draws", "100").Succeeded();
+        _sandbox.Run("report", _name, "--out", "page.html").Succeeded();
+        string page = Load();
+        Assert.All((string[])["leave-one-out", "Sobol", "main effect", "distribution", "degree", "correlation", "trace", "rank", "seed"], topic => Assert.Contains(topic, page, StringComparison.OrdinalIgnoreCase));
+        Assert.InRange(Regex.Count(page, "<svg"), 12, 60);
+    }
+
+    [Fact]
+    public void AStudysReportLoadsWithItsBoxesAndCurves()
+    {
+        _sandbox.Write("runs.csv", Sample(30, 2, TestFunctions.Smooth, 0.01));
+        _sandbox.Write("study.yaml", $$$"""
+            datasets: [runs.csv]
+            base: {outputs: [{noise: {sd: 0.01}}], prior: gaussian}
+            variants: [{name: "{{{Hostile}}}", spec: {basis: {total_order: {degree: 1} } } }, {name: cubic, spec: {basis: {total_order: {degree: 3} } } }]
+            train_sizes: [10, 20]
+            splits: {repeats: 4}
+            """);
+        _sandbox.Run("study", "run", "study.yaml", "--name", _name).Succeeded();
+        _sandbox.Run("study", "report", _name, "--out", "page.html").Succeeded();
+        string page = Load();
+        Assert.Contains("Learning curve", page, StringComparison.OrdinalIgnoreCase);
+        Assert.InRange(Regex.Count(page, "<svg"), 2, 10);
+    }
+
+    public void Dispose() => _sandbox.Dispose();
+
+    [GeneratedRegex(@"<script|\b(?:src|href)=|NaN|Infinity")]
+    private static partial Regex Forbidden();
+
+    /// <summary>The document as a browser understood it.</summary>
+    private string Load()
+    {
+        string page = _sandbox.StartOther(
+            Needs.Program("chromium", "Chromium", "--version"),
+            "--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", $"--user-data-dir={_sandbox.PathOf("profile")}", "--dump-dom", $"file://{_sandbox.PathOf("page.html")}")
+            .Finish().Succeeded().Output;
+        Assert.Contains("&lt;script&gt;", page);
+        Assert.DoesNotMatch(Forbidden(), page);
+        return page;
+    }
+}

@@ -1,0 +1,125 @@
+using System.Runtime.Versioning;
+using Microsoft.Data.Sqlite;
+
+namespace Bpc.EndToEnd.Tests;
+
+/// <summary>The embedded silo under interruptions, rivals and a full disk.</summary>
+[SupportedOSPlatform("linux")]
+public sealed class WorkspaceTests : IDisposable
+{
+    private const int Warmup = 1500;
+
+    private static readonly Lazy<string> Undisturbed = new(() =>
+    {
+        using var test = new WorkspaceTests();
+        test._sandbox.Run("fit", "model.yaml").Succeeded();
+        return test.Draws();
+    });
+
+    private readonly Sandbox _sandbox = new() { Environment = { ["BPC_CHECKPOINT_SECONDS"] = "0.03", ["BPC_WORKERS"] = "1" } };
+
+    public WorkspaceTests() => _sandbox.Write("model.yaml", Spec(
+        3, "horseshoe: {}", [_sandbox.Write("runs.csv", Sample(50, 6, TestFunctions.Friedman, 0.5))], sampler: $"chains: 2, warmup: {Warmup}, draws: 1500"));
+
+    [Theory]
+    [InlineData("INT", 130)]
+    [InlineData("KILL", 137)]
+    public void AFitStoppedInWarmUpAndInSamplingResumesToTheSameDraws(string signal, int exitCode)
+    {
+        Assert.Equal(exitCode, Stop(signal, 1, Warmup, "fit", "model.yaml").ExitCode);
+        Assert.Equal(exitCode, Stop(signal, Warmup + 1, Warmup + 1500, "resume", "model").ExitCode);
+        _sandbox.Run("resume", "model").Succeeded();
+        Assert.Equal(Undisturbed.Value, Draws());
+    }
+
+    [Fact]
+    public void AFailedChainLeavesTheOthersDraws()
+    {
+        Stop("INT", 1, Warmup, "fit", "model.yaml");
+        Query("UPDATE chains SET checkpoint = x'00' WHERE chain = 1");
+        Outcome partial = _sandbox.Run("resume", "model", "--json");
+        Assert.Equal(1, partial.Json.Number("diagnostics.chains"));
+        Assert.Contains("chain 2, which failed", partial.Error);
+        Assert.Equal(Undisturbed.Value.Split('\n')[..1501], Draws().Split('\n')[..^1]);
+        _sandbox.Run("resume", "model").Succeeded();
+        Assert.Equal(Undisturbed.Value, Draws());
+    }
+
+    [Fact]
+    public void ASecondCommandSharesThePrivateSocketAndTakesOver()
+    {
+        _sandbox.Write("long.yaml", File.ReadAllText(_sandbox.PathOf("model.yaml")).Replace("warmup: 1500", "warmup: 1000000"));
+        Tool owner = _sandbox.Start("fit", "long.yaml");
+        Tool.Until(() => Sweeps() > 0, "the owner's chains");
+        Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute, File.GetUnixFileMode(_sandbox.PathOf(".bpc/run")));
+
+        HashSet<string?> open = [.. new DirectoryInfo($"/proc/{owner.Id}/fd").GetFileSystemInfos().Select(link => link.LinkTarget)];
+        int Sockets(string kind, int inodeField) => File.ReadLines($"/proc/{owner.Id}/net/{kind}")
+            .Count(line => open.Contains($"socket:[{line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[inodeField]}]"));
+        Assert.NotEqual(0, Sockets("unix", 6));
+        Assert.Equal(0, ((string[])["tcp", "tcp6", "udp", "udp6"]).Where(kind => File.Exists($"/proc/net/{kind}")).Sum(kind => Sockets(kind, 9)));
+
+        Tool guest = _sandbox.Start("fit", "model.yaml");
+        Tool.Until(() => guest.Error.Contains("warm-up"), "the guest's chains");
+        Tool.Signal(owner.Id, "INT");
+        guest.Finish().Succeeded();
+        Assert.Equal(Undisturbed.Value, Draws());
+    }
+
+    [Fact]
+    public void ADetachedFitGoesOnByItself()
+    {
+        Assert.Equal("model\n", _sandbox.Run("fit", "model.yaml", "--detach").Succeeded().Output);
+        Tool.Until(() => Query("SELECT COUNT(result) FROM models") == 1 && !File.Exists(_sandbox.PathOf(".bpc/run/address")), "the background fit");
+        Assert.Equal(Undisturbed.Value, Draws());
+        Assert.Contains("--replace", _sandbox.Run("fit", "model.yaml", "--seed", "2").Refusal());
+    }
+
+    [Fact]
+    public void AFailedWriteIsReportedAndLosesNothing()
+    {
+        string stored = _sandbox.Run("fit", "model.yaml", "--name", "small", "--draws", "10", "--warmup", "10", "--json").Succeeded().Output;
+
+        // A limit on files' size stands in for a full disk. The runtime's own mapped file must not count against it.
+        _sandbox.Environment["DOTNET_EnableWriteXorExecute"] = "0";
+        Outcome failure = _sandbox.StartOther("bash", "-c", "trap '' XFSZ; ulimit -f 1000; exec \"$0\" fit model.yaml", Repository.Program).Finish();
+        Assert.Equal(1, failure.ExitCode);
+        Assert.Matches("error: .*free.* space", failure.Error);
+        Assert.Equal(stored, _sandbox.Run("show", "small", "--json").Output);
+        _sandbox.Run("resume", "model").Succeeded();
+        Assert.Equal(Undisturbed.Value, Draws());
+    }
+
+    public void Dispose() => _sandbox.Dispose();
+
+    private string Draws() => _sandbox.Run("export", "model", "--draws", "-").Succeeded().Output;
+
+    /// <summary>Signals the command once every chain has a checkpoint in the given range of sweeps.</summary>
+    private Outcome Stop(string signal, int from, int before, params string[] arguments)
+    {
+        Tool command = _sandbox.Start(arguments);
+        Tool.Until(() => Sweeps() >= from, "a checkpoint");
+        Tool.Signal(command.Id, signal);
+        Outcome outcome = command.Finish();
+        Assert.InRange(Sweeps(), from, before - 1);
+        return outcome;
+    }
+
+    private long Sweeps() => Query("SELECT COALESCE(MIN(sweeps), 0) FROM chains");
+
+    /// <summary>Zero while there is no store yet.</summary>
+    private long Query(string statement)
+    {
+        try
+        {
+            using var connection = new SqliteConnection($"Data Source={_sandbox.PathOf(".bpc/store.sqlite")};Mode=ReadWrite;Pooling=False");
+            connection.Open();
+            using var command = new SqliteCommand(statement, connection);
+            return command.ExecuteScalar() as long? ?? 0;
+        }
+        catch (SqliteException)
+        {
+            return 0;
+        }
+    }
+}

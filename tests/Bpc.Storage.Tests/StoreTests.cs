@@ -1,0 +1,215 @@
+using Bpc.V1;
+
+namespace Bpc.Storage.Tests;
+
+/// <summary>What must hold on every database.</summary>
+public abstract class StoreTests : IAsyncLifetime
+{
+    private const long Plenty = long.MaxValue / 2;
+
+    private readonly List<Database> _opened = [];
+    private long _created;
+
+    protected Database Database { get; private set; } = null!;
+
+    protected Store Store { get; private set; } = null!;
+
+    public async ValueTask InitializeAsync()
+    {
+        Database = await Connect("main");
+        Store = new Store(Database, TimeProvider.System);
+        await Store.Open();
+    }
+
+    public virtual async ValueTask DisposeAsync()
+    {
+        await Task.WhenAll(_opened.Select(database => database.DisposeAsync().AsTask()));
+        GC.SuppressFinalize(this);
+    }
+
+    [Fact]
+    public async Task ProcessesThatStartTogetherCreateTheSchemaOnce()
+    {
+        List<Database> rivals = [];
+        for (int i = 0; i < 6; i++)
+        {
+            rivals.Add(await Connect("fresh"));
+        }
+
+        await Task.WhenAll(rivals.Select(database => Task.Run(new Store(database, TimeProvider.System).Open)));
+        Assert.Single(await rivals[0].Run(sql => sql.Query($"SELECT version FROM cluster_version", row => row.GetInt32(0))));
+    }
+
+    [Fact]
+    public async Task AMigrationKeepsTheDataAndAnOlderReleaseThenRefusesTheStore()
+    {
+        await Add("kept");
+        await Schema.Migrate(Database, [.. Schema.Migrations, "ALTER TABLE models ADD COLUMN extra BYTES"]);
+        Assert.NotNull(await Store.Models.Find("kept"));
+        StoreException refusal = await Assert.ThrowsAsync<StoreException>(Store.Open);
+        Assert.Contains($"store format {Schema.Migrations.Length + 1}, from a newer bpc", refusal.Message);
+    }
+
+    [Fact]
+    public async Task AFailedMigrationLeavesNoTrace()
+    {
+        await Add("kept");
+        await Assert.ThrowsAsync<StoreException>(() => Schema.Migrate(Database, [.. Schema.Migrations, "DELETE FROM models", "not SQL"]));
+        await Store.Open();
+        Assert.NotNull(await Store.Models.Find("kept"));
+    }
+
+    [Theory]
+    [InlineData("'; DROP TABLE models; --")]
+    [InlineData("{0} @p0 $1 %")]
+    [InlineData("../x 温度")]
+    public async Task ANameIsOnlyText(string name)
+    {
+        await Add(name);
+        Assert.Equal(name, Assert.Single(await Store.Models.List("", 10)).Name);
+        Assert.True(await Store.Models.Delete(name));
+    }
+
+    [Fact]
+    public async Task AStaleLeaseCanStoreNeitherDrawsNorACheckpoint()
+    {
+        ModelRow model = await Add("model");
+        Lease stale = (await Claim("frozen"))!;
+        await Store.Chains.Release(stale, crashed: true);
+        Lease current = (await Claim("other"))!;
+        Assert.Null(await Store.Chains.Begin(stale));
+        Assert.False(await Store.Chains.Commit(stale, Turn(1)));
+        Assert.Null(await Store.Chains.ReadBlock(model.Id, 0, 0));
+        Assert.True(await Store.Chains.Commit(current, Turn(2)));
+        Assert.False(await Store.Chains.Commit(current, Turn(3)));
+        Assert.Equal([2], await Store.Chains.ReadBlock(model.Id, 0, 0));
+        Assert.Equal([2], (await Store.Chains.Begin((await Claim("third"))!))!.Checkpoint);
+    }
+
+    [Fact]
+    public async Task AStaleVersionCannotChangeAModel()
+    {
+        ModelRow model = await Add("model");
+        Assert.True(await Store.Models.Stop(model with { State = ModelState.Cancelled }));
+        Assert.False(await Store.Models.Stop(model with { State = ModelState.Finished }, new ModelResult()));
+        Assert.Equal(ModelState.Cancelled, (await Store.Models.Find("model"))!.State);
+        Assert.Null(await Claim("silo"));
+    }
+
+    [Fact]
+    public async Task RivalClaimsGiveEachChainOut()
+    {
+        await Add("model", chains: 40);
+        List<Lease>[] claimed = await Task.WhenAll(Enumerable.Range(0, 4).Select(silo => Task.Run(async () =>
+        {
+            List<Lease> own = [];
+            while (await Claim($"silo {silo}") is { } lease)
+            {
+                own.Add(lease);
+            }
+
+            return own;
+        })));
+        Assert.Equal(Enumerable.Range(0, 40), claimed.SelectMany(own => own).Select(lease => lease.Chain).Order());
+    }
+
+    [Fact]
+    public async Task AChainStartsOnlyWhereItsMemoryFits()
+    {
+        await Add("large", chains: 3, memory: 60);
+        Assert.Null(await Claim("small", 59));
+        Assert.NotNull(await Claim("medium", 100));
+        Assert.Null(await Claim("medium", 100));
+        ModelRow modest = await Add("modest", memory: 40);
+        Assert.Equal(modest.Id, (await Claim("medium", 100))!.ModelId);
+    }
+
+    [Fact]
+    public async Task ANewFitPassesALongQueue()
+    {
+        ModelRow queue = await Add("queue", chains: 50), single = await Add("single");
+        Assert.Equal(queue.Id, (await Store.Chains.Claim("silo", Plenty, ClaimOrder.OldestModel))!.ModelId);
+        Assert.Equal(single.Id, (await Store.Chains.Claim("silo", Plenty, ClaimOrder.NewestModel))!.ModelId);
+    }
+
+    [Fact]
+    public async Task AChainThatKeepsKillingItsSiloFails()
+    {
+        ModelRow model = await Add("model");
+        int tries = 0;
+        for (; tries < 20 && await Claim("silo") is { } lease; tries++)
+        {
+            await Store.Chains.Release(lease, crashed: true);
+        }
+
+        Assert.Equal(ChainStore.CrashLimit, tries);
+        Assert.Contains("died while running it", Assert.Single(await Store.Chains.Of(model.Id)).Error);
+        Assert.Equal(["model"], await Store.Models.AwaitingDecision(10));
+    }
+
+    [Fact]
+    public async Task AFailedWriteKeepsTheEarlierCheckpointAndDraws()
+    {
+        ModelRow model = await Add("model");
+        await Store.Chains.Commit((await Claim("silo"))!, Turn(1));
+        Lease lease = (await Claim("silo"))!;
+        await Database.Run(sql => sql.Execute($"{new Sql.Code(RefuseDraws)}"));
+        StoreException failure = await Assert.ThrowsAsync<StoreException>(() => Store.Chains.Commit(lease, Turn(2) with { FirstDraw = 1 }));
+        Assert.Contains("free", failure.Message);
+        Assert.Equal([1], (await Store.Chains.Begin(lease))!.Checkpoint);
+        Assert.Equal([1], await Store.Chains.ReadBlock(model.Id, 0, 0));
+    }
+
+    [Fact]
+    public async Task ADatasetIsReadOnlyWhenWholeAndStaysWhileUsed()
+    {
+        foreach (string id in (string[])["used", "unused"])
+        {
+            await Store.Datasets.Begin(id, 2);
+            await Store.Datasets.AddPart(id, 1, [2]);
+            Assert.Empty(await Store.Datasets.Read(id));
+            await Store.Datasets.AddPart(id, 0, [1]);
+        }
+
+        await Add("model", datasets: ["used"]);
+        Assert.Equal(1, await Store.Datasets.RemoveUnused(TimeSpan.FromMinutes(-1)));
+        Assert.Equal([[1], [2]], await Store.Datasets.Read("used"));
+    }
+
+    [Fact]
+    public async Task AStudysCellIsStoredOnceAndNotByAStaleRun()
+    {
+        static ReadStudyResultsResponse Result(double mean) => new() { Rows = { new StudyRow { Mean = mean } } };
+        await Store.Studies.Put(new StudySpec { Name = "sweep" }, 1);
+        StudyHead study = (await Store.Studies.Find("sweep"))!;
+        await Store.Studies.Complete(study, "first", Result(1), null);
+        await Store.Studies.Complete(study, "first", Result(2), null);
+        await Store.Studies.Change(study with { State = ModelState.Cancelled });
+        Assert.False(await Store.Studies.Complete(study, "second", Result(3), null));
+        Assert.Equal([("first", false)], await Store.Studies.Cells("sweep"));
+        Assert.Equal(Result(1), await Store.Studies.Result("sweep", "first"));
+    }
+
+    /// <summary>SQL after which every insertion of draws fails.</summary>
+    protected abstract string RefuseDraws { get; }
+
+    /// <summary>A new connection pool on the store of that name.</summary>
+    protected abstract Task<Database> Open(string name);
+
+    private static TurnEnd Turn(byte mark) => new(ChainPhase.Queued, mark, [mark], 0, [mark], 0.1);
+
+    private async Task<Database> Connect(string name)
+    {
+        _opened.Add(await Open(name));
+        return _opened[^1];
+    }
+
+    private Task<Lease?> Claim(string silo, long memory = Plenty) => Store.Chains.Claim(silo, memory, ClaimOrder.LongestWaiting);
+
+    private async Task<ModelRow> Add(string name, int chains = 1, long memory = 1, string[]? datasets = null)
+    {
+        var model = new ModelRow($"id{++_created}", name, 1, ModelState.Running, 100, _created, new ModelHeadline());
+        Assert.True(await Store.Models.Add(model, new ModelPlan([], datasets ?? [], chains, memory)));
+        return model;
+    }
+}
