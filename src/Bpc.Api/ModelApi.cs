@@ -22,7 +22,7 @@ internal sealed class ModelApi(IGrainFactory grains, IHostApplicationLifetime li
             response => response.Status.State,
             responseStream,
             context,
-            lifetime);
+            lifetime, grains);
 
     public override async Task<GetModelResponse> GetModel(GetModelRequest request, ServerCallContext context) =>
         new() { Model = (await Model(request.Name).Result(request.OmitCoefficients)).Open() };

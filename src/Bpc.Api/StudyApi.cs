@@ -19,7 +19,7 @@ internal sealed class StudyApi(IGrainFactory grains, IHostApplicationLifetime li
         response => response.Status.State,
         responseStream,
         context,
-        lifetime);
+        lifetime, grains);
 
     public override async Task<ListStudiesResponse> ListStudies(ListStudiesRequest request, ServerCallContext context) =>
         (await grains.GetGrain<ICatalogGrain>(0).ListStudies()).Open();

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using Bpc.Grains.Scheduling;
 using Grpc.Core;
 using Microsoft.Extensions.Hosting;
 
@@ -5,16 +7,26 @@ namespace Bpc.Api;
 
 internal static class Watch
 {
+    private static readonly TimeSpan StoreCheckInterval = TimeSpan.FromSeconds(3);
+
     /// <summary>Sends each new status until the work stops running. <paramref name="read"/> is told if it may wait for news.</summary>
     public static async Task Send<T>(
-        Func<bool, Task<T>> read, Func<T, ModelState> stateOf, IServerStreamWriter<T> stream, ServerCallContext context, IHostApplicationLifetime lifetime)
+        Func<bool, Task<T>> read, Func<T, ModelState> stateOf, IServerStreamWriter<T> stream, ServerCallContext context, IHostApplicationLifetime lifetime, IGrainFactory grains)
         where T : class
     {
+        var sinceCheck = Stopwatch.StartNew();
         for (T? last = null; last is null || stateOf(last) == ModelState.Running;)
         {
             // A stopping server sends its watchers elsewhere instead of waiting for their work.
             context.CancellationToken.ThrowIfCancellationRequested();
             lifetime.ApplicationStopping.ThrowIfCancellationRequested();
+            if (sinceCheck.Elapsed > StoreCheckInterval)
+            {
+                // A store that takes no writes cannot even record the failure, so the work would seem to run for ever.
+                await grains.GetGrain<ISchedulerGrain>(0).RequireWritableStore();
+                sinceCheck.Restart();
+            }
+
             T status = await read(last is not null);
             if (!status.Equals(last))
             {

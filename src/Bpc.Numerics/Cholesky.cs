@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Bpc.Numerics;
 
 /// <summary>A = L Lᵀ, in the lower triangle of a matrix stored by rows.</summary>
-public static unsafe class Cholesky
+internal static unsafe class Cholesky
 {
     /// <summary>Overwrites the lower triangle with L. False if the matrix is not positive definite.</summary>
     /// <remarks>Bordered form: each band of rows is a triangular solve against the rows above it.</remarks>

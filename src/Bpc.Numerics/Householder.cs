@@ -6,7 +6,7 @@ namespace Bpc.Numerics;
 /// QR factorisation that keeps only R, on transposed storage: a row here is a column of the textbook's matrix.
 /// It never forms Q, takes wide matrices, and absorbs any number of observations in bounded memory.
 /// </summary>
-public static class Householder
+internal static class Householder
 {
     /// <summary>Rotates A until its first <paramref name="rows"/> rows are lower trapezoidal, leaving A Aᵀ unchanged.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

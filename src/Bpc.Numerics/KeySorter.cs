@@ -4,7 +4,7 @@ namespace Bpc.Numerics;
 
 /// <summary>Sorts many samples of one size and keeps the permutation, several times faster than a comparison sort.</summary>
 /// <remarks>A radix sort on 22 bits of each value's place in the range, then a comparison sort within equal keys.</remarks>
-public sealed class KeySorter(int size)
+internal sealed class KeySorter(int size)
 {
     private const int Bits = 11, Buckets = 1 << Bits;
 

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Bpc.Numerics;
 
 /// <summary>The logarithm of a long product, taking a logarithm only when the product nears overflow.</summary>
-public struct LogProduct()
+internal struct LogProduct()
 {
     private double _log;
     private double _product = 1;

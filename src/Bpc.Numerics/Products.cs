@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Bpc.Numerics;
 
 /// <summary>Blocked matrix products. Operands may be transposed views; the result is stored by rows.</summary>
-public static unsafe class Products
+internal static unsafe class Products
 {
     // A packed block of the right operand, 256 × 120 doubles, stays in a 512 KiB second-level cache.
     private const int BlockDepth = 256;

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Bpc.Numerics;
 
-public static class Quantiles
+internal static class Quantiles
 {
     /// <summary>The sample quantile, interpolated as R and NumPy do by default. Reorders the values.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

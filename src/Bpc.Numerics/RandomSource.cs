@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 namespace Bpc.Numerics;
 
 /// <summary>xoshiro256++ (Blackman and Vigna 2021), with a state that can be saved and restored.</summary>
-public sealed class RandomSource
+internal sealed class RandomSource
 {
     private ulong _s0, _s1, _s2, _s3;
 

@@ -1,6 +1,6 @@
 namespace Bpc.Numerics;
 
-public static class Semidefinite
+internal static class Semidefinite
 {
     private const double Negligible = 1e-13;
     private const double Tolerance = 1e-8;

@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 namespace Bpc.Numerics;
 
 /// <summary>Triangular matrices stored by rows. A solve never reads above the diagonal.</summary>
-public static unsafe class Triangular
+internal static unsafe class Triangular
 {
     /// <summary>B ← L⁻¹ B. Pass a transposed view to get B L⁻ᵀ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -5,7 +5,7 @@ using System.Runtime.InteropServices;
 namespace Bpc.Numerics;
 
 /// <summary>Vector operations whose rounding never depends on alignment, which reproducible chains rely on.</summary>
-public static class Vectors
+internal static class Vectors
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)

@@ -3,7 +3,7 @@ using System.IO.Enumeration;
 namespace Bpc.V1;
 
 /// <summary>Column patterns in a spec: * stands for any text and ? for one character, in either case.</summary>
-public static class NamePattern
+internal static class NamePattern
 {
     public static bool IsPattern(string name) => name.AsSpan().ContainsAny('*', '?');
 

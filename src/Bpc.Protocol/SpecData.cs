@@ -4,7 +4,7 @@ using Google.Protobuf.Reflection;
 namespace Bpc.V1;
 
 /// <summary>The <c>data</c> fields of a spec, wherever they stand.</summary>
-public static class SpecData
+internal static class SpecData
 {
     /// <summary>Each field's path and value.</summary>
     public static IEnumerable<(string Path, string Data)> Of(IMessage spec) =>

@@ -1,7 +1,7 @@
 namespace Bpc.V1;
 
 /// <summary>Suggestions for names that were not found.</summary>
-public static class Spelling
+internal static class Spelling
 {
     private const int Listed = 8, Compared = 64;
 

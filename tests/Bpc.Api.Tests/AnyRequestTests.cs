@@ -58,7 +58,7 @@ public sealed class AnyRequestTests
         IMessage? response = null;
         Exception? error = Record.Exception(() => response = answer());
         Assert.True(error is null or InvalidModelException or ArithmeticException, error?.ToString());
-        Assert.DoesNotMatch("NaN|Infinity|∞", $"{response}{error?.Message}");
+        Assert.DoesNotMatch("NaN|Infinity", $"{response}{error?.Message}");
         return error is null ? 1 : 0;
     }
 

@@ -70,7 +70,7 @@ public sealed class ModelServiceTests(SharedServer server) : ApiTest(server)
     {
         static NumericTable Wide(int columns) => new([.. Enumerable.Range(1, columns).Select(i => $"x{i}"), "y"], [.. Enumerable.Range(0, 3 * (columns + 1)).Select(i => Math.Sin(i))]);
         ModelSpec spec = Plane.Spec(await Client.Upload(Wide(225)), "'basis': {'total_order': {'degree': 10}}");
-        Assert.Matches("terms.*degree 2", (await Refused(StatusCode.InvalidArgument, Client.Fit(Name, spec))).Message);
+        Assert.Matches("1.17e.17 terms.*total order 2", (await Refused(StatusCode.InvalidArgument, Client.Fit(Name, spec))).Message);
         await Refused(StatusCode.InvalidArgument, Client.Upload(Wide(Limits.Columns)));
 
         spec = await Spec();

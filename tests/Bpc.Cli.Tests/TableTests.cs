@@ -88,7 +88,12 @@ public sealed class TableTests
     public void AFailedRunKeepsItsRow(string word) =>
         Assert.Equal([0.5, double.NaN, 1.5, 2.5, 2.5, double.NaN, 3.5, 4.5], Columns($"a,y\n0.5,{word}\n1.5,2.5\n2.5,{word}\n3.5,4.5\n").Table.Values);
 
+    [Fact]
+    public void ARunWithOnlyItsLabelKeepsItsRow() =>
+        Assert.Equal([0.5, 1.5, double.NaN, double.NaN, 2.5, 3.5], Columns("case,a,y\nfirst,0.5,1.5\nsecond,,\nthird,2.5,3.5\n").Table.Values);
+
     [Theory]
+    [InlineData("a,y\n0.5,1.5\n1.5,2.5\nSecond series,\n2.5,3.5\n", "line 4: 'Second series' stands among the rows")]
     [InlineData("", "no rows of data")]
     [InlineData("a,y\n", "no rows of data")]
     [InlineData("a,y\n0.5,1.5\n1.5,2.5 kg\n2.5,3.5\n", "line 3, column y: '2.5 kg' is not a number")]

@@ -13,8 +13,8 @@ public sealed class ExportTests : IDisposable
     public ExportTests(SharedServer server)
     {
         _sandbox = server.NewSandbox();
-        _sandbox.Write("runs.csv", Sample(30, 3, TestFunctions.Smooth, 0.1));
-        _result = _sandbox.Run("fit", "runs.csv", "--name", _name, "--degree", "2", "--prior", "horseshoe", "--draws", "301", "--json").Json;
+        _sandbox.Write("model.yaml", Spec(2, "horseshoe: {}", [_sandbox.Write("runs.csv", Sample(30, 3, TestFunctions.Smooth, 0.1))]));
+        _result = _sandbox.Run("fit", "model.yaml", "--name", _name, "--draws", "301", "--json").Json;
     }
 
     [Fact]

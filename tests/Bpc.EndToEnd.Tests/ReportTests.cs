@@ -6,6 +6,9 @@ public sealed partial class ReportTests(SharedServer server) : IDisposable
 {
     private const string Hostile = "<script>document.title='run'</script>";
 
+    private static readonly string[] Quiet =
+        ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
+
     private readonly Sandbox _sandbox = server.NewSandbox();
     private readonly string _name = $"{Guid.NewGuid()}";
 
@@ -16,7 +19,7 @@ public sealed partial class ReportTests(SharedServer server) : IDisposable
         _sandbox.Run("fit", "runs.csv", "--name", _name, "--output", "y", "--output", "z", "--degree", "2", "--prior", "coregional", "--draws", "100").Succeeded();
         _sandbox.Run("report", _name, "--out", "page.html").Succeeded();
         string page = Load();
-        Assert.All((string[])["leave-one-out", "Sobol", "main effect", "distribution", "degree", "correlation", "trace", "rank", "seed"], topic => Assert.Contains(topic, page, StringComparison.OrdinalIgnoreCase));
+        Assert.All((string[])["Left-out predictions", "Sobol", "main effect", "distribution", "degree", "correlation", "trace", "rank", "seed"], topic => Assert.Contains(topic, page, StringComparison.OrdinalIgnoreCase));
         Assert.InRange(Regex.Count(page, "<svg"), 12, 60);
     }
 
@@ -46,9 +49,10 @@ public sealed partial class ReportTests(SharedServer server) : IDisposable
     /// <summary>The document as a browser understood it.</summary>
     private string Load()
     {
+        string[] asRoot = Environment.IsPrivilegedProcess ? ["--no-sandbox"] : [];
         string page = _sandbox.StartOther(
             Needs.Program("chromium", "Chromium", "--version"),
-            "--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", $"--user-data-dir={_sandbox.PathOf("profile")}", "--dump-dom", $"file://{_sandbox.PathOf("page.html")}")
+            [.. Quiet, .. asRoot, $"--user-data-dir={_sandbox.PathOf("profile")}", "--dump-dom", $"file://{_sandbox.PathOf("page.html")}"])
             .Finish().Succeeded().Output;
         Assert.Contains("&lt;script&gt;", page);
         Assert.DoesNotMatch(Forbidden(), page);

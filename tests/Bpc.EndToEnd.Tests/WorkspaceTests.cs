@@ -49,7 +49,7 @@ public sealed class WorkspaceTests : IDisposable
     public void ASecondCommandSharesThePrivateSocketAndTakesOver()
     {
         _sandbox.Write("long.yaml", File.ReadAllText(_sandbox.PathOf("model.yaml")).Replace("warmup: 1500", "warmup: 1000000"));
-        Tool owner = _sandbox.Start("fit", "long.yaml");
+        Tool owner = StartInterruptible("fit", "long.yaml");
         Tool.Until(() => Sweeps() > 0, "the owner's chains");
         Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute, File.GetUnixFileMode(_sandbox.PathOf(".bpc/run")));
 
@@ -63,6 +63,7 @@ public sealed class WorkspaceTests : IDisposable
         Tool.Until(() => guest.Error.Contains("warm-up"), "the guest's chains");
         Tool.Signal(owner.Id, "INT");
         guest.Finish().Succeeded();
+        Assert.Equal(130, owner.Finish().ExitCode);
         Assert.Equal(Undisturbed.Value, Draws());
     }
 
@@ -82,7 +83,7 @@ public sealed class WorkspaceTests : IDisposable
 
         // A limit on files' size stands in for a full disk. The runtime's own mapped file must not count against it.
         _sandbox.Environment["DOTNET_EnableWriteXorExecute"] = "0";
-        Outcome failure = _sandbox.StartOther("bash", "-c", "trap '' XFSZ; ulimit -f 1000; exec \"$0\" fit model.yaml", Repository.Program).Finish();
+        Outcome failure = _sandbox.StartOther("bash", "-c", "trap '' XFSZ; ulimit -f 1000; exec \"$0\" fit model.yaml", Repository.Program).Finish(seconds: 120);
         Assert.Equal(1, failure.ExitCode);
         Assert.Matches("error: .*free.* space", failure.Error);
         Assert.Equal(stored, _sandbox.Run("show", "small", "--json").Output);
@@ -94,10 +95,13 @@ public sealed class WorkspaceTests : IDisposable
 
     private string Draws() => _sandbox.Run("export", "model", "--draws", "-").Succeeded().Output;
 
+    /// <summary>A shell's background jobs, such as a test run, pass on an order to ignore Ctrl-C.</summary>
+    private Tool StartInterruptible(params string[] arguments) => _sandbox.StartOther("env", ["--default-signal=INT", Repository.Program, .. arguments]);
+
     /// <summary>Signals the command once every chain has a checkpoint in the given range of sweeps.</summary>
     private Outcome Stop(string signal, int from, int before, params string[] arguments)
     {
-        Tool command = _sandbox.Start(arguments);
+        Tool command = StartInterruptible(arguments);
         Tool.Until(() => Sweeps() >= from, "a checkpoint");
         Tool.Signal(command.Id, signal);
         Outcome outcome = command.Finish();

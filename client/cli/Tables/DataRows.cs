@@ -12,6 +12,7 @@ internal sealed partial class DataRows(RawTable raw, TableLayout layout, IReadOn
     private readonly Cell[] _cells = new Cell[layout.Width];
     private readonly List<int> _skipped = [];
     private RawRow? _remark;
+    private bool[]? _holdsLabels;
 
     /// <summary>The next rows, up to about so many cells or else all of them; null when there are none left.</summary>
     public Column[]? Read(string[] names, int? mostCells)
@@ -73,7 +74,11 @@ internal sealed partial class DataRows(RawTable raw, TableLayout layout, IReadOn
             return false;
         }
 
-        if ((hasText && !hasValue && _cells.Length > 1) || (_cells[0].Kind == CellKind.Text && SummaryLabel().IsMatch(row[0])))
+        // A run that left only its label, and empty cells for the rest, is still a run.
+        _holdsLabels ??= [.. _cells.Select(cell => cell.Kind == CellKind.Text)];
+        bool isRemark = hasText && !hasValue && _cells.Length > 1
+            && (row.Cells.Length < _cells.Length || _cells.Zip(_holdsLabels).Any(pair => pair is ({ Kind: CellKind.Text }, false)));
+        if (isRemark || (_cells[0].Kind == CellKind.Text && SummaryLabel().IsMatch(row[0])))
         {
             _remark ??= row;
             _skipped.Add(row.Line);

@@ -1,7 +1,7 @@
 namespace Bpc.Core.Inputs;
 
 /// <summary>Signs that rows and the declared input distributions do not belong together.</summary>
-public static class InputWarnings
+internal static class InputWarnings
 {
     /// <summary>Starts a warning whose results should not be used before the inputs are checked.</summary>
     public const string Severe = "CHECK THE INPUTS: ";

@@ -2,7 +2,7 @@ using MathNet.Numerics.Distributions;
 
 namespace Bpc.Core.Posteriors;
 
-public static class PointwiseLikelihood
+internal static class PointwiseLikelihood
 {
     private const int Batch = 480;
 

@@ -15,6 +15,9 @@ public interface ISchedulerGrain : IGrainWithIntegerKey
     [OneWay]
     Task Wake();
 
+    /// <summary>Fails with the reason if the store refuses a small write.</summary>
+    Task RequireWritableStore();
+
     /// <summary>The silos, with what each last offered.</summary>
     Task<Wire<GetClusterStatusResponse>> Status(bool withWork);
 }

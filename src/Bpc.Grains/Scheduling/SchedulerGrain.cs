@@ -61,6 +61,8 @@ internal sealed class SchedulerGrain(Store store, IClusterMembershipService memb
         return Task.CompletedTask;
     }
 
+    public Task RequireWritableStore() => store.TryWriting();
+
     public async Task<Wire<GetClusterStatusResponse>> Status(bool withWork)
     {
         ILookup<string, Lease> leases = (withWork ? await store.Chains.Leases() : []).ToLookup(lease => lease.Silo);

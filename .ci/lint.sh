@@ -1,0 +1,23 @@
+# shellcheck shell=bash
+set -x
+dotnet format --verify-no-changes --no-restore
+/usr/bin/flake8 .
+(cd client/python && /usr/bin/mypy bpc)
+/usr/bin/mypy --strict --ignore-missing-imports examples/make_beam.py examples/clients/fit.py tests/Bpc.Benchmarks/peers/openblas.py
+shellcheck .ci/run .ci/*.sh deploy/*.sh
+
+# tsc has already run, as the Node client's build.
+tools=$PWD/client/node/node_modules/.bin
+npm --prefix client/node run --silent lint
+(cd examples/clients && "$tools/eslint" --config ../../client/node/eslint.config.mjs .)
+
+"$tools/buf" lint protos
+"$tools/buf" build protos --exclude-source-info --as-file-descriptor-set -o -#format=binpb | cmp - client/python/bpc/api.binpb
+"$tools/buf" breaking protos --against protos/released.binpb
+
+# No container engine runs here, so these files are only parsed and checked. The tests check the Kubernetes manifests.
+"$tools/dockerfile-utils" lint deploy/Dockerfile
+POSTGRES_PASSWORD=x BPC_TOKEN=x docker-compose -f deploy/compose.yaml config --quiet
+sed 's|/opt/bpc/bpc|/bin/true|' deploy/bpc.service > "$SCRATCH/bpc.service"
+complaints=$(systemd-analyze verify "$SCRATCH/bpc.service" 2>&1)
+[[ -z $complaints ]]

@@ -1,0 +1,57 @@
+# shellcheck shell=bash
+# Every package, installed outside the checkout and used against a real server.
+repository=$PWD feed=$SCRATCH/packages
+for library in src/Bpc.{Numerics,Core,Protocol,Models} client/dotnet; do
+  dotnet pack "$library" --no-build --configuration Debug --output "$feed" --verbosity quiet
+done
+# The package for any platform; the clone stage has installed the precompiled one.
+dotnet pack client/cli --configuration Debug --artifacts-path "$SCRATCH/artifacts" --output "$feed" --verbosity quiet \
+  -p:ToolPackageRuntimeIdentifiers=any -p:RunAnalyzers=false
+cp -r client/python "$SCRATCH/python"
+/usr/bin/python3 -m build --no-isolation --wheel --outdir "$feed" "$SCRATCH/python" > /dev/null
+(cd client/node && npm pack --silent --ignore-scripts --pack-destination "$feed")
+
+mkdir "$SCRATCH/user"
+cp -r examples "$SCRATCH/user"
+cd "$SCRATCH/user"
+dotnet tool install BpcCluster.Cli --tool-path tool --source "$feed"
+/usr/bin/python3 -m venv --system-site-packages --without-pip venv
+/usr/bin/python3 -m pip --python venv/bin/python install --quiet --no-index --no-deps "$feed"/*.whl
+npm install --silent --no-audit --no-fund --prefix . "$feed"/*.tgz
+
+# A cache of their own keeps earlier builds of these same versions from being used.
+for example in clients/dotnet:Client library:Models; do
+  folder=examples/${example%:*}
+  rm "$folder"/*.csproj
+  cat > "$folder/example.csproj" << EOF
+<Project Sdk="Microsoft.NET.Sdk">
+  <PropertyGroup>
+    <OutputType>Exe</OutputType><TargetFramework>net10.0</TargetFramework><ImplicitUsings>enable</ImplicitUsings>
+    <RestoreAdditionalProjectSources>$feed</RestoreAdditionalProjectSources><RestorePackagesPath>$SCRATCH/cache</RestorePackagesPath>
+  </PropertyGroup>
+  <ItemGroup><PackageReference Include="BpcCluster.${example#*:}" Version="*" /></ItemGroup>
+</Project>
+EOF
+  dotnet build "$folder" --output "built/${example#*:}" --verbosity quiet
+done
+
+tool/bpc fit examples/beam.csv --prior horseshoe --degree 2 --seed 7 --json > beam.json
+tool/bpc export beam --model beam.bpc
+mean=$(node -p 'require("./beam.json").outputs[0].mean.mean')
+agrees() { "$@" | tee /dev/stderr | grep --line-regexp --fixed-strings "mean $mean" > /dev/null; }
+agrees built/Models/example beam.bpc
+agrees venv/bin/python examples/clients/fit.py
+
+openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -noenc -days 1 -subj /CN=localhost \
+  -addext subjectAltName=DNS:localhost -keyout key.pem -out certificate.pem 2> /dev/null
+export BPC_TOKEN=$RANDOM$RANDOM
+coproc SERVER { BPC_HOME=served bpc serve --listen https://127.0.0.1:0 --certificate certificate.pem --certificate-key key.pem --stop-on-eof; }
+read -r _ _ url <&"${SERVER[0]}"
+for client in "venv/bin/python examples/clients/fit.py" "node examples/clients/fit.mjs" built/Client/example; do
+  # shellcheck disable=SC2086
+  BPC_SERVER=${url/127.0.0.1/localhost} BPC_CA_CERTIFICATE=certificate.pem agrees $client
+done
+unset BPC_TOKEN
+
+venv/bin/python -m pytest -q -p no:cacheprovider --import-mode importlib "$repository/client/python/tests"
+npm --prefix "$repository/client/node" test

@@ -1,0 +1,14 @@
+# shellcheck shell=bash
+# What the linters and the tests' independent references need.
+packages=(
+  chromium docker-compose flake8 mypy openssl postgresql procps r-cran-posterior shellcheck systemd
+  python3-{build,grpcio,numpy,openpyxl,openturns,pandas,protobuf,pytest,scipy,setuptools,sklearn,venv,wheel,xarray,zarr}
+)
+if [[ $(dpkg-query -W -f '${db:Status-Status}\n' "${packages[@]}" 2> /dev/null | grep -c '^installed') -ne ${#packages[@]} ]]; then
+  root=()
+  [[ $EUID -eq 0 ]] || root=(sudo)
+  "${root[@]}" apt-get update -qq
+  "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${packages[@]}" > /dev/null
+fi
+npm --prefix client/node ci --no-audit --no-fund
+npm --prefix client/node run --silent build
