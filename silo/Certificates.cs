@@ -11,7 +11,10 @@ internal sealed class Certificates
 
     private Certificates(ServerOptions options)
     {
-        using var loaded = X509Certificate2.CreateFromPemFile(options.Certificate, options.CertificateKey.Length > 0 ? options.CertificateKey : null);
+        using var loaded = X509Certificate2.CreateFromPemFile(
+            options.Certificate,
+            options.CertificateKey.Length > 0 ? options.CertificateKey : null
+        );
 
         // Windows cannot use a key that was read from PEM until it has been through PKCS #12.
         Own = X509CertificateLoader.LoadPkcs12(loaded.Export(X509ContentType.Pkcs12), null);
@@ -32,9 +35,12 @@ internal sealed class Certificates
         {
             return options.Certificate.Length == 0 ? null : new Certificates(options);
         }
-        catch (Exception error) when (error is IOException or CryptographicException or UnauthorizedAccessException or ArgumentException)
+        catch (Exception error)
+            when (error is IOException or CryptographicException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new SettingsException($"the certificate cannot be loaded ({error.Message.TrimEnd('.')}); give PEM files to --certificate and --certificate-key");
+            throw new SettingsException(
+                $"the certificate cannot be loaded ({error.Message.TrimEnd('.')}); give PEM files to --certificate and --certificate-key"
+            );
         }
     }
 
@@ -42,7 +48,10 @@ internal sealed class Certificates
     public void RequireOfPeers(TlsOptions tls)
     {
         tls.LocalCertificate = Own;
-        (tls.ClientCertificateMode, tls.RemoteCertificateMode) = (RemoteCertificateMode.RequireCertificate, RemoteCertificateMode.RequireCertificate);
+        (tls.ClientCertificateMode, tls.RemoteCertificateMode) = (
+            RemoteCertificateMode.RequireCertificate,
+            RemoteCertificateMode.RequireCertificate
+        );
         tls.OnAuthenticateAsClient = (_, client) => client.TargetHost = "bpc";
         tls.RemoteCertificateValidation = (peer, _, _) => Accepts(peer);
     }
@@ -50,10 +59,14 @@ internal sealed class Certificates
     private bool Accepts(X509Certificate2 peer)
     {
         using var chain = new X509Chain();
-        (chain.ChainPolicy.TrustMode, chain.ChainPolicy.RevocationMode) = (X509ChainTrustMode.CustomRootTrust, X509RevocationMode.NoCheck);
+        (chain.ChainPolicy.TrustMode, chain.ChainPolicy.RevocationMode) = (
+            X509ChainTrustMode.CustomRootTrust,
+            X509RevocationMode.NoCheck
+        );
         chain.ChainPolicy.DisableCertificateDownloads = true;
         chain.ChainPolicy.CustomTrustStore.AddRange(_authorities);
         chain.ChainPolicy.ExtraStore.AddRange(Chain);
-        return peer.RawDataMemory.Span.SequenceEqual(Own.RawDataMemory.Span) || (_authorities.Count > 0 && chain.Build(peer));
+        return peer.RawDataMemory.Span.SequenceEqual(Own.RawDataMemory.Span)
+            || (_authorities.Count > 0 && chain.Build(peer));
     }
 }

@@ -60,9 +60,14 @@ public sealed class ServerOptions
     internal ListenAddress? AdminAddress => Admin.Length == 0 ? null : ListenAddress.Parse(Admin, "admin");
 
     /// <summary>Loopback unless the API itself is not.</summary>
-    internal IPAddress SiloAddress => Advertise.Length > 0
-        ? IPAddress.TryParse(Advertise, out IPAddress? given) ? given : throw new SettingsException("--advertise must be an IP address")
-        : Api.IsLoopback ? IPAddress.Loopback : Api.OwnAddress();
+    internal IPAddress SiloAddress =>
+        Advertise.Length > 0
+            ? IPAddress.TryParse(Advertise, out IPAddress? given)
+                ? given
+                : throw new SettingsException("--advertise must be an IP address")
+            : Api.IsLoopback
+                ? IPAddress.Loopback
+                : Api.OwnAddress();
 
     internal WorkerOptions ToWorkerOptions()
     {
@@ -82,18 +87,29 @@ public sealed class ServerOptions
 
         Require(Workers is null or (>= 1 and <= 4096), "--workers must be between 1 and 4,096");
         Require(MemoryGb is null or (> 0 and <= 1e6), "--memory-gb must be positive");
-        Require(CheckpointSeconds is null or (>= 0.01 and <= 3600), "--checkpoint-seconds must be between 0.01 and 3,600");
-        Require(SiloPort is >= 0 and <= 65535 && GatewayPort is >= 0 and <= 65535, "a port must be between 0 and 65,535");
+        Require(
+            CheckpointSeconds is null or (>= 0.01 and <= 3600),
+            "--checkpoint-seconds must be between 0.01 and 3,600"
+        );
+        Require(
+            SiloPort is >= 0 and <= 65535 && GatewayPort is >= 0 and <= 65535,
+            "a port must be between 0 and 65,535"
+        );
         Require(!GatewayOnly || IsClustered, "--gateway-only needs --database, through which it finds the silos");
         Require(Token.All(c => c is > ' ' and <= '~'), "BPC_TOKEN may hold only visible ASCII characters");
         ListenAddress[] addresses = [Api, .. AdminAddress is { } admin ? [admin] : (ListenAddress[])[]];
-        Require(Certificate.Length > 0 || !addresses.Any(address => address.IsTls), "an https address needs --certificate");
+        Require(
+            Certificate.Length > 0 || !addresses.Any(address => address.IsTls),
+            "an https address needs --certificate"
+        );
         Require(
             Insecure || addresses.All(address => address.IsLoopback || (address.IsTls && Token.Length > 0)),
-            "listening beyond loopback needs an https address, --certificate and BPC_TOKEN; or pass --insecure on a network that you trust");
+            "listening beyond loopback needs an https address, --certificate and BPC_TOKEN; or pass --insecure on a network that you trust"
+        );
         Require(
             Insecure || !IsClustered || GatewayOnly || Certificate.Length > 0 || IPAddress.IsLoopback(SiloAddress),
-            "a silo beyond loopback needs --certificate for mutual TLS; or pass --insecure on a network that you trust");
+            "a silo beyond loopback needs --certificate for mutual TLS; or pass --insecure on a network that you trust"
+        );
     }
 }
 

@@ -9,14 +9,31 @@ public sealed class ServerSettings
     {
         try
         {
-            IConfigurationRoot fromFile = (file is null ? new ConfigurationBuilder() : new ConfigurationBuilder().AddJsonFile(Path.GetFullPath(file))).Build();
-            IEnumerable<string> known = typeof(ServerOptions).GetProperties().Select(property => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name));
-            foreach (string key in fromFile.GetChildren().Select(section => section.Key).Except(known.Append("Logging"), StringComparer.OrdinalIgnoreCase))
+            IConfigurationRoot fromFile = (
+                file is null
+                    ? new ConfigurationBuilder()
+                    : new ConfigurationBuilder().AddJsonFile(Path.GetFullPath(file))
+            ).Build();
+            IEnumerable<string> known = typeof(ServerOptions)
+                .GetProperties()
+                .Select(property => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name));
+            foreach (
+                string key in fromFile
+                    .GetChildren()
+                    .Select(section => section.Key)
+                    .Except(known.Append("Logging"), StringComparer.OrdinalIgnoreCase)
+            )
             {
-                throw new SettingsException($"{file}: unknown key '{key}'; the nearest valid key is '{V1.Spelling.Nearest(key, known)}'");
+                throw new SettingsException(
+                    $"{file}: unknown key '{key}'; the nearest valid key is '{V1.Spelling.Nearest(key, known)}'"
+                );
             }
 
-            Configuration = new ConfigurationBuilder().AddConfiguration(fromFile).AddEnvironmentVariables("BPC_").AddInMemoryCollection(flags).Build();
+            Configuration = new ConfigurationBuilder()
+                .AddConfiguration(fromFile)
+                .AddEnvironmentVariables("BPC_")
+                .AddInMemoryCollection(flags)
+                .Build();
             Options = Configuration.Get<ServerOptions>() ?? new ServerOptions();
         }
         catch (Exception error) when (error is IOException or InvalidDataException or UnauthorizedAccessException)
@@ -25,7 +42,9 @@ public sealed class ServerSettings
         }
         catch (InvalidOperationException error)
         {
-            throw new SettingsException($"a setting has the wrong type ({error.Message.TrimEnd('.')}); see bpc serve --help");
+            throw new SettingsException(
+                $"a setting has the wrong type ({error.Message.TrimEnd('.')}); see bpc serve --help"
+            );
         }
     }
 
@@ -37,7 +56,12 @@ public sealed class ServerSettings
     public static ServerOptions Embedded()
     {
         ServerOptions all = new ServerSettings(null, []).Options;
-        var options = new ServerOptions { Workers = all.Workers, MemoryGb = all.MemoryGb, CheckpointSeconds = all.CheckpointSeconds };
+        var options = new ServerOptions
+        {
+            Workers = all.Workers,
+            MemoryGb = all.MemoryGb,
+            CheckpointSeconds = all.CheckpointSeconds,
+        };
         options.Validate();
         return options;
     }

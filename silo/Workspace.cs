@@ -48,7 +48,10 @@ public sealed class Workspace(string folder)
         {
             CreatePrivately(Folder);
             CreatePrivately(RunFolder);
-            return new Ownership(this, new FileStream(lockFile, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None));
+            return new Ownership(
+                this,
+                new FileStream(lockFile, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None)
+            );
         }
         catch (IOException error) when (error.HResult is 11 or 35 or unchecked((int)0x80070020))
         {
@@ -57,7 +60,9 @@ public sealed class Workspace(string folder)
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new StoreException($"cannot use {Folder} as a workspace ({error.Message.TrimEnd('.')}); set BPC_HOME to a folder you can write");
+            throw new StoreException(
+                $"cannot use {Folder} as a workspace ({error.Message.TrimEnd('.')}); set BPC_HOME to a folder you can write"
+            );
         }
     }
 

@@ -32,12 +32,17 @@ internal sealed class InputFile : IDisposable
         string name = path == StandardInput ? "standard input" : path;
         try
         {
-            Stream source = path == StandardInput ? Console.OpenStandardInput() : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            Stream source =
+                path == StandardInput
+                    ? Console.OpenStandardInput()
+                    : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
             Stream content = source.CanSeek && source.Length > 0 ? source : Spool(source, mostBytes);
             if (content.Length > mostBytes)
             {
                 content.Dispose();
-                throw new InputException($"{name}: the file is larger than {mostBytes >> 20:N0} MiB, which is the limit; use a smaller one");
+                throw new InputException(
+                    $"{name}: the file is larger than {mostBytes >> 20:N0} MiB, which is the limit; use a smaller one"
+                );
             }
 
             return new InputFile(name, content);
@@ -47,7 +52,8 @@ internal sealed class InputFile : IDisposable
             throw new InputException(
                 Directory.Exists(path) ? $"{name}: this is a folder; name a file in it"
                 : path != StandardInput && !File.Exists(path) ? $"{name}: there is no such file; check the path"
-                : $"{name}: cannot be read ({error.Message.TrimEnd('.')})");
+                : $"{name}: cannot be read ({error.Message.TrimEnd('.')})"
+            );
         }
     }
 
@@ -79,8 +85,17 @@ internal sealed class InputFile : IDisposable
             _ when given is not null => (Named(given), false),
             _ when zeros[1] > start.Length / 4 && zeros[0] <= start.Length / 20 => (Encoding.Unicode, false),
             _ when zeros[0] > start.Length / 4 && zeros[1] <= start.Length / 20 => (Encoding.BigEndianUnicode, false),
-            _ when zeros[0] + zeros[1] > 0 => throw new InputException($"{Name}: this is not a text file; save it as CSV or as an .xlsx workbook"),
-            _ => Utf8.ToUtf16(Head, new char[Head.Length], out _, out _, replaceInvalidSequences: false, isFinalBlock: Head.Length < HeadBytes) == OperationStatus.InvalidData
+            _ when zeros[0] + zeros[1] > 0 => throw new InputException(
+                $"{Name}: this is not a text file; save it as CSV or as an .xlsx workbook"
+            ),
+            _ => Utf8.ToUtf16(
+                Head,
+                new char[Head.Length],
+                out _,
+                out _,
+                replaceInvalidSequences: false,
+                isFinalBlock: Head.Length < HeadBytes
+            ) == OperationStatus.InvalidData
                 ? (Encoding.GetEncoding(1252), true)
                 : (Encoding.UTF8, false),
         };
@@ -93,9 +108,16 @@ internal sealed class InputFile : IDisposable
     {
         using (source)
         {
-            var copy = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
+            var copy = new FileStream(
+                Path.GetTempFileName(),
+                FileMode.Open,
+                FileAccess.ReadWrite,
+                FileShare.None,
+                1 << 16,
+                FileOptions.DeleteOnClose
+            );
             byte[] buffer = new byte[1 << 16];
-            for (int count; copy.Position <= mostBytes && (count = source.Read(buffer)) > 0;)
+            for (int count; copy.Position <= mostBytes && (count = source.Read(buffer)) > 0; )
             {
                 copy.Write(buffer, 0, count);
             }
@@ -112,7 +134,9 @@ internal sealed class InputFile : IDisposable
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
-            throw new InputException($"--encoding: '{name}' is unknown; use a name such as utf-8, windows-1251 or shift_jis");
+            throw new InputException(
+                $"--encoding: '{name}' is unknown; use a name such as utf-8, windows-1251 or shift_jis"
+            );
         }
     }
 }

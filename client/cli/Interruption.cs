@@ -8,9 +8,19 @@ internal sealed class Interruption : IDisposable
     private readonly CancellationTokenSource _source = new();
     private readonly PosixSignalRegistration[] _signals;
 
-    public Interruption() => _signals = Connecting.BackgroundRun.IsThisProcess
-        ? [Ignore(PosixSignal.SIGHUP), Ignore(PosixSignal.SIGINT), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop)]
-        : [PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop)];
+    public Interruption() =>
+        _signals = Connecting.BackgroundRun.IsThisProcess
+            ?
+            [
+                Ignore(PosixSignal.SIGHUP),
+                Ignore(PosixSignal.SIGINT),
+                PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop),
+            ]
+            :
+            [
+                PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop),
+                PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop),
+            ];
 
     public CancellationToken Token => _source.Token;
 
@@ -20,7 +30,8 @@ internal sealed class Interruption : IDisposable
         _source.Dispose();
     }
 
-    private static PosixSignalRegistration Ignore(PosixSignal signal) => PosixSignalRegistration.Create(signal, context => context.Cancel = true);
+    private static PosixSignalRegistration Ignore(PosixSignal signal) =>
+        PosixSignalRegistration.Create(signal, context => context.Cancel = true);
 
     private void Stop(PosixSignalContext context)
     {

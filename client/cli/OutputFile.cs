@@ -12,7 +12,11 @@ internal static class OutputFile
             return;
         }
 
-        if (path.Length == 0 || Directory.Exists(path) || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
+        if (
+            path.Length == 0
+            || Directory.Exists(path)
+            || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path)))
+        )
         {
             throw new InputException($"{path}: cannot be written; name a file in a folder that exists");
         }

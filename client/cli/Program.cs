@@ -38,11 +38,17 @@ var root = new RootCommand("Bayesian polynomial chaos: a surrogate with honest e
 ExampleHelp.Install(root);
 
 // A name may begin with @, so it must not be read as a file of arguments.
-ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+ParseResult parsed = root.Parse(
+    args.Length == 0 ? ["--help"] : args,
+    new ParserConfiguration { ResponseFileTokenReplacer = null }
+);
 if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
 {
     // A misspelt word also makes something seem missing, and is the better clue.
-    string problem = parsed.Errors.OrderBy(error => !error.Message.StartsWith("Unrecognized", StringComparison.Ordinal)).First().Message;
+    string problem = parsed
+        .Errors.OrderBy(error => !error.Message.StartsWith("Unrecognized", StringComparison.Ordinal))
+        .First()
+        .Message;
     Terminal.Error($"{problem} See '{BpcCommand.PathOf(parsed.CommandResult.Command)} --help'.");
     return ExitCode.BadInput;
 }
@@ -50,7 +56,11 @@ if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
 using var interruption = new Interruption();
 try
 {
-    var settings = new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
+    var settings = new InvocationConfiguration
+    {
+        EnableDefaultExceptionHandler = false,
+        ProcessTerminationTimeout = null,
+    };
     return await parsed.InvokeAsync(settings, interruption.Token);
 }
 catch (Exception error)

@@ -8,18 +8,37 @@ public sealed partial class BpcClient
 {
     /// <summary>OUTPUT_mean, OUTPUT_sd, OUTPUT_q05 and OUTPUT_q95 at any number of points.</summary>
     public async Task<(NumericTable Predictions, IReadOnlyList<string> Warnings)> Predict(
-        string name, NumericTable points, bool noise = false, CancellationToken cancellation = default)
+        string name,
+        NumericTable points,
+        bool noise = false,
+        CancellationToken cancellation = default
+    )
     {
-        List<PredictResponse> parts = await Predict(new PredictRequest { Name = name, Noise = noise }, points, cancellation).ToListAsync(cancellation);
-        return (NumericTable.Join([.. parts.Select(part => NumericTable.FromMessage(part.Predictions))]), [.. parts.SelectMany(part => part.Warnings).Distinct()]);
+        List<PredictResponse> parts = await PredictInParts(
+                new PredictRequest { Name = name, Noise = noise },
+                points,
+                cancellation
+            )
+            .ToListAsync(cancellation);
+        return (
+            NumericTable.Join([.. parts.Select(part => NumericTable.FromMessage(part.Predictions))]),
+            [.. parts.SelectMany(part => part.Warnings).Distinct()]
+        );
     }
 
     /// <summary>Sends the points in parts with the request's other settings, and yields the answers in order.</summary>
-    public async IAsyncEnumerable<PredictResponse> Predict(
-        PredictRequest settings, NumericTable points, [EnumeratorCancellation] CancellationToken cancellation = default)
+    public async IAsyncEnumerable<PredictResponse> PredictInParts(
+        PredictRequest settings,
+        NumericTable points,
+        [EnumeratorCancellation] CancellationToken cancellation = default
+    )
     {
         Task<PredictResponse> Ask(Table part) =>
-            Queries(api => api.PredictAsync(new PredictRequest(settings) { Points = part }, cancellationToken: cancellation), cancellation);
+            Queries(
+                api =>
+                    api.PredictAsync(new PredictRequest(settings) { Points = part }, cancellationToken: cancellation),
+                cancellation
+            );
 
         int width = (await Ask(new Table { Columns = { points.Columns } })).Predictions.Columns.Count;
         Task<PredictResponse>? ahead = null;
@@ -36,38 +55,62 @@ public sealed partial class BpcClient
         yield return await ahead!;
     }
 
-    public Task<GetCovarianceResponse> GetCovariance(GetCovarianceRequest request, CancellationToken cancellation = default) =>
-        Queries(api => api.GetCovarianceAsync(request, cancellationToken: cancellation), cancellation);
+    public Task<GetCovarianceResponse> GetCovariance(
+        GetCovarianceRequest request,
+        CancellationToken cancellation = default
+    ) => Queries(api => api.GetCovarianceAsync(request, cancellationToken: cancellation), cancellation);
 
-    public Task<DrawFunctionsResponse> DrawFunctions(DrawFunctionsRequest request, CancellationToken cancellation = default) =>
-        Queries(api => api.DrawFunctionsAsync(request, cancellationToken: cancellation), cancellation);
+    public Task<DrawFunctionsResponse> DrawFunctions(
+        DrawFunctionsRequest request,
+        CancellationToken cancellation = default
+    ) => Queries(api => api.DrawFunctionsAsync(request, cancellationToken: cancellation), cancellation);
 
     public Task<GetSobolResponse> GetSobol(GetSobolRequest request, CancellationToken cancellation = default) =>
         Queries(api => api.GetSobolAsync(request, cancellationToken: cancellation), cancellation);
 
-    public Task<GetVarianceDistributionResponse> GetVarianceDistribution(GetVarianceDistributionRequest request, CancellationToken cancellation = default) =>
-        Queries(api => api.GetVarianceDistributionAsync(request, cancellationToken: cancellation), cancellation);
+    public Task<GetVarianceDistributionResponse> GetVarianceDistribution(
+        GetVarianceDistributionRequest request,
+        CancellationToken cancellation = default
+    ) => Queries(api => api.GetVarianceDistributionAsync(request, cancellationToken: cancellation), cancellation);
 
-    public Task<GetOutputDistributionResponse> GetOutputDistribution(GetOutputDistributionRequest request, CancellationToken cancellation = default) =>
-        Queries(api => api.GetOutputDistributionAsync(request, cancellationToken: cancellation), cancellation);
+    public Task<GetOutputDistributionResponse> GetOutputDistribution(
+        GetOutputDistributionRequest request,
+        CancellationToken cancellation = default
+    ) => Queries(api => api.GetOutputDistributionAsync(request, cancellationToken: cancellation), cancellation);
 
-    public Task<SuggestRunsResponse> SuggestRuns(SuggestRunsRequest request, CancellationToken cancellation = default) =>
-        Queries(api => api.SuggestRunsAsync(request, cancellationToken: cancellation), cancellation);
+    public Task<SuggestRunsResponse> SuggestRuns(
+        SuggestRunsRequest request,
+        CancellationToken cancellation = default
+    ) => Queries(api => api.SuggestRunsAsync(request, cancellationToken: cancellation), cancellation);
 
     public Task<DesignRunsResponse> DesignRuns(DesignRunsRequest request, CancellationToken cancellation = default) =>
         Queries(api => api.DesignRunsAsync(request, cancellationToken: cancellation), cancellation);
 
-    public Task<CompareModelsResponse> CompareModels(IEnumerable<string> names, CancellationToken cancellation = default) =>
-        Queries(api => api.CompareModelsAsync(new() { Names = { names } }, cancellationToken: cancellation), cancellation);
+    public Task<CompareModelsResponse> CompareModels(
+        IEnumerable<string> names,
+        CancellationToken cancellation = default
+    ) =>
+        Queries(
+            api => api.CompareModelsAsync(new() { Names = { names } }, cancellationToken: cancellation),
+            cancellation
+        );
 
     /// <summary>The first message names the columns. No draw comes twice, even after a lost connection.</summary>
     public async IAsyncEnumerable<ReadDrawsResponse> ReadDraws(
-        string name, bool derived = false, [EnumeratorCancellation] CancellationToken cancellation = default)
+        string name,
+        bool derived = false,
+        [EnumeratorCancellation] CancellationToken cancellation = default
+    )
     {
         var request = new ReadDrawsRequest { Name = name, Derived = derived };
         (int Chain, int Iteration) last = (-1, 0);
-        await foreach (ReadDrawsResponse message in _connection.Stream(
-            invoker => new QueryService.QueryServiceClient(invoker).ReadDraws(request, cancellationToken: cancellation), cancellation))
+        await foreach (
+            ReadDrawsResponse message in _connection.Stream(
+                invoker =>
+                    new QueryService.QueryServiceClient(invoker).ReadDraws(request, cancellationToken: cancellation),
+                cancellation
+            )
+        )
         {
             if ((message.Chain, message.FirstIteration).CompareTo(last) > 0)
             {
@@ -77,6 +120,8 @@ public sealed partial class BpcClient
         }
     }
 
-    private Task<T> Queries<T>(Func<QueryService.QueryServiceClient, AsyncUnaryCall<T>> call, CancellationToken cancellation) =>
-        _connection.Call(invoker => call(new QueryService.QueryServiceClient(invoker)).ResponseAsync, cancellation);
+    private Task<T> Queries<T>(
+        Func<QueryService.QueryServiceClient, AsyncUnaryCall<T>> call,
+        CancellationToken cancellation
+    ) => _connection.Call(invoker => call(new QueryService.QueryServiceClient(invoker)).ResponseAsync, cancellation);
 }

@@ -15,12 +15,14 @@ public sealed partial class BpcClient(Connector connector) : IDisposable
     /// <param name="token">The bearer token, if the server wants one.</param>
     /// <param name="authorities">The certificates to trust in place of the system's.</param>
     public BpcClient(string servers, string? token = null, X509Certificate2Collection? authorities = null)
-        : this(new UrlConnector(servers, token, authorities))
-    {
-    }
+        : this(new UrlConnector(servers, token, authorities)) { }
 
     /// <summary>How long to wait for a server that has answered before. Two minutes by default.</summary>
-    public TimeSpan Patience { get => _connection.Patience; set => _connection.Patience = value; }
+    public TimeSpan Patience
+    {
+        get => _connection.Patience;
+        set => _connection.Patience = value;
+    }
 
     /// <summary>A client for the given servers or BPC_SERVER, with BPC_TOKEN and the PEM file BPC_CA_CERTIFICATE if they are set.</summary>
     public static BpcClient FromEnvironment(string? servers = null)
@@ -33,32 +35,58 @@ public sealed partial class BpcClient(Connector connector) : IDisposable
         }
         catch (Exception error) when (error is IOException or CryptographicException or UnauthorizedAccessException)
         {
-            throw new BpcException(StatusCode.InvalidArgument, $"BPC_CA_CERTIFICATE: cannot use {path} ({error.Message.TrimEnd('.')}); name a PEM file");
+            throw new BpcException(
+                StatusCode.InvalidArgument,
+                $"BPC_CA_CERTIFICATE: cannot use {path} ({error.Message.TrimEnd('.')}); name a PEM file"
+            );
         }
 
-        return new BpcClient(servers ?? Environment.GetEnvironmentVariable("BPC_SERVER") ?? "", Environment.GetEnvironmentVariable("BPC_TOKEN"), authorities);
+        return new BpcClient(
+            servers ?? Environment.GetEnvironmentVariable("BPC_SERVER") ?? "",
+            Environment.GetEnvironmentVariable("BPC_TOKEN"),
+            authorities
+        );
     }
 
     /// <summary>Returns the id to put in a spec's <c>data</c> fields.</summary>
-    public Task<string> Upload(NumericTable table, CancellationToken cancellation = default) => _connection.Call(
-        async invoker =>
-        {
-            using AsyncClientStreamingCall<UploadDatasetRequest, UploadDatasetResponse> call =
-                new DatasetService.DatasetServiceClient(invoker).UploadDataset(cancellationToken: cancellation);
-            foreach (Table rows in table.ToMessages())
+    public Task<string> Upload(NumericTable table, CancellationToken cancellation = default) =>
+        _connection.Call(
+            async invoker =>
             {
-                await call.RequestStream.WriteAsync(new UploadDatasetRequest { Rows = rows }, cancellation);
-            }
+                using AsyncClientStreamingCall<UploadDatasetRequest, UploadDatasetResponse> call =
+                    new DatasetService.DatasetServiceClient(invoker).UploadDataset(cancellationToken: cancellation);
+                foreach (Table rows in table.ToMessages())
+                {
+                    await call.RequestStream.WriteAsync(new UploadDatasetRequest { Rows = rows }, cancellation);
+                }
 
-            await call.RequestStream.CompleteAsync();
-            return (await call).Id;
-        },
-        cancellation);
+                await call.RequestStream.CompleteAsync();
+                return (await call).Id;
+            },
+            cancellation
+        );
 
     /// <summary>Creates the model, or finds the same one again, and waits for its result.</summary>
-    public async Task<ModelResult> Fit(string name, ModelSpec spec, bool replace = false, CancellationToken cancellation = default)
+    public async Task<ModelResult> Fit(
+        string name,
+        ModelSpec spec,
+        bool replace = false,
+        CancellationToken cancellation = default
+    )
     {
-        if ((await Create(new CreateModelRequest { Name = name, Spec = spec, Replace = replace }, cancellation)).State != ModelState.Finished)
+        if (
+            (
+                await Create(
+                    new CreateModelRequest
+                    {
+                        Name = name,
+                        Spec = spec,
+                        Replace = replace,
+                    },
+                    cancellation
+                )
+            ).State != ModelState.Finished
+        )
         {
             await Resume(name, cancellation);
         }
@@ -66,47 +94,86 @@ public sealed partial class BpcClient(Connector connector) : IDisposable
         ModelStatus last = await Watch(name, cancellation).LastAsync(cancellation);
         return last.State == ModelState.Finished
             ? await Get(name, cancellation: cancellation)
-            : throw new BpcException(StatusCode.Aborted, $"model '{name}' " + (last.HasError ? $"failed: {last.Error}" : "was cancelled"));
+            : throw new BpcException(
+                StatusCode.Aborted,
+                $"model '{name}' " + (last.HasError ? $"failed: {last.Error}" : "was cancelled")
+            );
     }
 
     public async Task<ModelStatus> Create(CreateModelRequest request, CancellationToken cancellation = default) =>
         (await Models(api => api.CreateModelAsync(request, cancellationToken: cancellation), cancellation)).Status;
 
     /// <summary>Ends with the status in which the model stopped running.</summary>
-    public IAsyncEnumerable<ModelStatus> Watch(string name, CancellationToken cancellation = default) => _connection
-        .Stream(invoker => new ModelService.ModelServiceClient(invoker).WatchModel(new() { Name = name }, cancellationToken: cancellation), cancellation)
-        .Select(response => response.Status);
+    public IAsyncEnumerable<ModelStatus> Watch(string name, CancellationToken cancellation = default) =>
+        _connection
+            .Stream(
+                invoker =>
+                    new ModelService.ModelServiceClient(invoker).WatchModel(
+                        new() { Name = name },
+                        cancellationToken: cancellation
+                    ),
+                cancellation
+            )
+            .Select(response => response.Status);
 
-    public async Task<ModelResult> Get(string name, bool omitCoefficients = false, CancellationToken cancellation = default) =>
-        (await Models(api => api.GetModelAsync(new() { Name = name, OmitCoefficients = omitCoefficients }, cancellationToken: cancellation), cancellation)).Model;
+    public async Task<ModelResult> Get(
+        string name,
+        bool omitCoefficients = false,
+        CancellationToken cancellation = default
+    ) =>
+        (
+            await Models(
+                api =>
+                    api.GetModelAsync(
+                        new() { Name = name, OmitCoefficients = omitCoefficients },
+                        cancellationToken: cancellation
+                    ),
+                cancellation
+            )
+        ).Model;
 
     public async IAsyncEnumerable<ModelStatus> List([EnumeratorCancellation] CancellationToken cancellation = default)
     {
         var request = new ListModelsRequest();
         do
         {
-            ListModelsResponse page = await Models(api => api.ListModelsAsync(request, cancellationToken: cancellation), cancellation);
+            ListModelsResponse page = await Models(
+                api => api.ListModelsAsync(request, cancellationToken: cancellation),
+                cancellation
+            );
             foreach (ModelStatus model in page.Models)
             {
                 yield return model;
             }
 
             request.PageToken = page.NextPageToken;
-        }
-        while (request.PageToken.Length > 0);
+        } while (request.PageToken.Length > 0);
     }
 
     public async Task<ModelStatus> Cancel(string name, CancellationToken cancellation = default) =>
-        (await Models(api => api.CancelModelAsync(new() { Name = name }, cancellationToken: cancellation), cancellation)).Status;
+        (
+            await Models(
+                api => api.CancelModelAsync(new() { Name = name }, cancellationToken: cancellation),
+                cancellation
+            )
+        ).Status;
 
     public async Task<ModelStatus> Resume(string name, CancellationToken cancellation = default) =>
-        (await Models(api => api.ResumeModelAsync(new() { Name = name }, cancellationToken: cancellation), cancellation)).Status;
+        (
+            await Models(
+                api => api.ResumeModelAsync(new() { Name = name }, cancellationToken: cancellation),
+                cancellation
+            )
+        ).Status;
 
     public async Task Delete(string name, CancellationToken cancellation = default)
     {
         // Looking first tells a wrong name from a deletion whose reply was lost.
         await Watch(name, cancellation).FirstAsync(cancellation);
-        await Models(api => api.DeleteModelAsync(new() { Name = name, AllowMissing = true }, cancellationToken: cancellation), cancellation);
+        await Models(
+            api => api.DeleteModelAsync(new() { Name = name, AllowMissing = true }, cancellationToken: cancellation),
+            cancellation
+        );
     }
 
     /// <summary>Writes a model file. Only a stream that can seek lets it start again after a lost connection.</summary>
@@ -118,12 +185,21 @@ public sealed partial class BpcClient(Connector connector) : IDisposable
             {
                 if (written > 0)
                 {
-                    file.SetLength(file.CanSeek ? file.Position -= written : throw new IOException("the connection was lost during the export; try again"));
+                    file.SetLength(
+                        file.CanSeek
+                            ? file.Position -= written
+                            : throw new IOException("the connection was lost during the export; try again")
+                    );
                     written = 0;
                 }
 
                 var api = new ModelService.ModelServiceClient(invoker);
-                await foreach (ExportModelResponse part in Read(api.ExportModel(new() { Name = name }, cancellationToken: cancellation), cancellation))
+                await foreach (
+                    ExportModelResponse part in Read(
+                        api.ExportModel(new() { Name = name }, cancellationToken: cancellation),
+                        cancellation
+                    )
+                )
                 {
                     await file.WriteAsync(part.Content.Memory, cancellation);
                     written += part.Content.Length;
@@ -131,33 +207,55 @@ public sealed partial class BpcClient(Connector connector) : IDisposable
 
                 return written;
             },
-            cancellation);
+            cancellation
+        );
     }
 
     /// <summary>Stores a model file, which is read from the start of a stream that can seek.</summary>
-    public Task<ModelStatus> Import(Stream file, string? name = null, bool replace = false, CancellationToken cancellation = default) => _connection.Call(
-        async invoker =>
-        {
-            using AsyncClientStreamingCall<ImportModelRequest, ImportModelResponse> call =
-                new ModelService.ModelServiceClient(invoker).ImportModel(cancellationToken: cancellation);
-            await call.RequestStream.WriteAsync(new ImportModelRequest { Name = name ?? "", Replace = replace }, cancellation);
-            byte[] buffer = new byte[1 << 20];
-            file.Position = 0;
-            for (int count; (count = await file.ReadAsync(buffer, cancellation)) > 0;)
+    public Task<ModelStatus> Import(
+        Stream file,
+        string? name = null,
+        bool replace = false,
+        CancellationToken cancellation = default
+    ) =>
+        _connection.Call(
+            async invoker =>
             {
-                await call.RequestStream.WriteAsync(new ImportModelRequest { Content = ByteString.CopyFrom(buffer, 0, count) }, cancellation);
-            }
+                using AsyncClientStreamingCall<ImportModelRequest, ImportModelResponse> call =
+                    new ModelService.ModelServiceClient(invoker).ImportModel(cancellationToken: cancellation);
+                await call.RequestStream.WriteAsync(
+                    new ImportModelRequest { Name = name ?? "", Replace = replace },
+                    cancellation
+                );
+                byte[] buffer = new byte[1 << 20];
+                file.Position = 0;
+                for (int count; (count = await file.ReadAsync(buffer, cancellation)) > 0; )
+                {
+                    await call.RequestStream.WriteAsync(
+                        new ImportModelRequest { Content = ByteString.CopyFrom(buffer, 0, count) },
+                        cancellation
+                    );
+                }
 
-            await call.RequestStream.CompleteAsync();
-            return (await call).Status;
-        },
-        cancellation);
+                await call.RequestStream.CompleteAsync();
+                return (await call).Status;
+            },
+            cancellation
+        );
 
-    public Task<GetClusterStatusResponse> GetClusterStatus(CancellationToken cancellation = default) => _connection.Call(
-        invoker => new ClusterService.ClusterServiceClient(invoker).GetClusterStatusAsync(new(), cancellationToken: cancellation).ResponseAsync, cancellation);
+    public Task<GetClusterStatusResponse> GetClusterStatus(CancellationToken cancellation = default) =>
+        _connection.Call(
+            invoker =>
+                new ClusterService.ClusterServiceClient(invoker)
+                    .GetClusterStatusAsync(new(), cancellationToken: cancellation)
+                    .ResponseAsync,
+            cancellation
+        );
 
     public void Dispose() => _connection.Dispose();
 
-    private Task<T> Models<T>(Func<ModelService.ModelServiceClient, AsyncUnaryCall<T>> call, CancellationToken cancellation) =>
-        _connection.Call(invoker => call(new ModelService.ModelServiceClient(invoker)).ResponseAsync, cancellation);
+    private Task<T> Models<T>(
+        Func<ModelService.ModelServiceClient, AsyncUnaryCall<T>> call,
+        CancellationToken cancellation
+    ) => _connection.Call(invoker => call(new ModelService.ModelServiceClient(invoker)).ResponseAsync, cancellation);
 }

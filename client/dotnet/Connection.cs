@@ -17,7 +17,7 @@ internal sealed class Connection(Connector connector) : IDisposable
 
     public async Task<T> Call<T>(Func<CallInvoker, Task<T>> call, CancellationToken cancellation)
     {
-        for (var outage = new Outage(); ;)
+        for (var outage = new Outage(); ; )
         {
             GrpcChannel channel = await Channel(cancellation);
             try
@@ -35,9 +35,11 @@ internal sealed class Connection(Connector connector) : IDisposable
 
     /// <summary>After a lost connection the stream starts again from its beginning.</summary>
     public async IAsyncEnumerable<T> Stream<T>(
-        Func<CallInvoker, AsyncServerStreamingCall<T>> start, [EnumeratorCancellation] CancellationToken cancellation)
+        Func<CallInvoker, AsyncServerStreamingCall<T>> start,
+        [EnumeratorCancellation] CancellationToken cancellation
+    )
     {
-        for (var outage = new Outage(); ;)
+        for (var outage = new Outage(); ; )
         {
             GrpcChannel channel = await Channel(cancellation);
             using AsyncServerStreamingCall<T> call = start(channel.CreateCallInvoker());
@@ -87,7 +89,10 @@ internal sealed class Connection(Connector connector) : IDisposable
 
         // Only a failure of the transport carries an exception of its own.
         Exception? transport = error is RpcException rpc ? rpc.Status.DebugException : error;
-        if (transport is null && error is RpcException { StatusCode: not (StatusCode.Unavailable or StatusCode.Cancelled) } refusal)
+        if (
+            transport is null
+            && error is RpcException { StatusCode: not (StatusCode.Unavailable or StatusCode.Cancelled) } refusal
+        )
         {
             throw new BpcException(refusal);
         }
@@ -97,10 +102,15 @@ internal sealed class Connection(Connector connector) : IDisposable
         if (outage.Clock.Elapsed > Patience || (++outage.Failures >= connector.FirstAttempts && !_hasAnswered))
         {
             string reason = transport?.GetBaseException().Message.TrimEnd('.') ?? ((RpcException)error).Status.Detail;
-            string remedy = transport?.GetBaseException() is AuthenticationException
-                ? "check the host's name, and give the certificate's authority (BPC_CA_CERTIFICATE)"
-                : "check that it is running, and whether it wants http or https";
-            throw new BpcException(StatusCode.Unavailable, $"cannot reach {connector.Description} ({reason}); {remedy}", error);
+            string remedy =
+                transport?.GetBaseException() is AuthenticationException
+                    ? "check the host's name, and give the certificate's authority (BPC_CA_CERTIFICATE)"
+                    : "check that it is running, and whether it wants http or https";
+            throw new BpcException(
+                StatusCode.Unavailable,
+                $"cannot reach {connector.Description} ({reason}); {remedy}",
+                error
+            );
         }
 
         if (Interlocked.CompareExchange(ref _channel, null, failed) == failed)

@@ -15,18 +15,25 @@ public abstract class Connector
     public abstract Task<GrpcChannel> Connect(CancellationToken cancellation);
 
     /// <summary>A channel that notices a frozen server, and takes responses of any size.</summary>
-    protected static GrpcChannel CreateChannel(Uri address, SocketsHttpHandler handler, ChannelCredentials? credentials = null)
+    protected static GrpcChannel CreateChannel(
+        Uri address,
+        SocketsHttpHandler handler,
+        ChannelCredentials? credentials = null
+    )
     {
         handler.ConnectTimeout = TimeSpan.FromSeconds(5);
         handler.KeepAlivePingDelay = TimeSpan.FromSeconds(3);
         handler.KeepAlivePingTimeout = TimeSpan.FromSeconds(5);
-        return GrpcChannel.ForAddress(address, new GrpcChannelOptions
-        {
-            HttpHandler = handler,
-            DisposeHttpClient = true,
-            MaxReceiveMessageSize = null,
-            Credentials = credentials,
-            UnsafeUseInsecureChannelCallCredentials = true,
-        });
+        return GrpcChannel.ForAddress(
+            address,
+            new GrpcChannelOptions
+            {
+                HttpHandler = handler,
+                DisposeHttpClient = true,
+                MaxReceiveMessageSize = null,
+                Credentials = credentials,
+                UnsafeUseInsecureChannelCallCredentials = true,
+            }
+        );
     }
 }

@@ -22,7 +22,8 @@ internal sealed class UrlConnector : Connector
         }
     }
 
-    public override string Description => string.Join(", ", _servers.Select(server => $"{server.Scheme}://{server.Authority}"));
+    public override string Description =>
+        string.Join(", ", _servers.Select(server => $"{server.Scheme}://{server.Authority}"));
 
     public override int FirstAttempts => 3 * _servers.Length;
 
@@ -40,17 +41,25 @@ internal sealed class UrlConnector : Connector
             handler.SslOptions.CertificateChainPolicy.CustomTrustStore.AddRange(_authorities);
         }
 
-        ChannelCredentials transport = server.Scheme == Uri.UriSchemeHttps ? ChannelCredentials.SecureSsl : ChannelCredentials.Insecure;
-        CallCredentials bearer = CallCredentials.FromInterceptor((_, headers) =>
-        {
-            headers.Add("authorization", $"Bearer {_token}");
-            return Task.CompletedTask;
-        });
-        return Task.FromResult(CreateChannel(server, handler, _token is null ? transport : ChannelCredentials.Create(transport, bearer)));
+        ChannelCredentials transport =
+            server.Scheme == Uri.UriSchemeHttps ? ChannelCredentials.SecureSsl : ChannelCredentials.Insecure;
+        CallCredentials bearer = CallCredentials.FromInterceptor(
+            (_, headers) =>
+            {
+                headers.Add("authorization", $"Bearer {_token}");
+                return Task.CompletedTask;
+            }
+        );
+        return Task.FromResult(
+            CreateChannel(server, handler, _token is null ? transport : ChannelCredentials.Create(transport, bearer))
+        );
     }
 
     private static Uri Parse(string server) =>
         Uri.TryCreate(server, UriKind.Absolute, out Uri? url) && url is { Scheme: "http" or "https", PathAndQuery: "/" }
             ? url
-            : throw new BpcException(StatusCode.InvalidArgument, $"'{server}' is not a server's URL; write it as http://HOST:PORT or https://HOST:PORT");
+            : throw new BpcException(
+                StatusCode.InvalidArgument,
+                $"'{server}' is not a server's URL; write it as http://HOST:PORT or https://HOST:PORT"
+            );
 }

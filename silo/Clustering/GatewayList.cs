@@ -14,10 +14,12 @@ internal sealed class GatewayList(MemberStore members) : IGatewayListProvider
     public Task InitializeGatewayListProvider() => Task.CompletedTask;
 
     public async Task<IList<Uri>> GetGateways() =>
-    [
-        .. from member in (await members.Read()).Members
-           where member.Entry.Status == (int)SiloStatus.Active
-           let silo = SiloAddress.FromParsableString(member.Address)
-           select SiloAddress.New(new IPEndPoint(silo.Endpoint.Address, member.Entry.GatewayPort), silo.Generation).ToGatewayUri(),
-    ];
+        [
+            .. from member in (await members.Read()).Members
+            where member.Entry.Status == (int)SiloStatus.Active
+            let silo = SiloAddress.FromParsableString(member.Address)
+            select SiloAddress
+                .New(new IPEndPoint(silo.Endpoint.Address, member.Entry.GatewayPort), silo.Generation)
+                .ToGatewayUri(),
+        ];
 }

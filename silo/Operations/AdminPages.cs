@@ -12,13 +12,17 @@ namespace Bpc.Silo.Operations;
 /// <summary>What an operator watches: probes, metrics, traces and Orleans' dashboard.</summary>
 internal static class AdminPages
 {
-    public const string Liveness = "/livez", Readiness = "/readyz";
+    public const string Liveness = "/livez",
+        Readiness = "/readyz";
 
-    public static bool ExportsTelemetry(IConfiguration configuration) => !string.IsNullOrEmpty(configuration["OTEL_EXPORTER_OTLP_ENDPOINT"]);
+    public static bool ExportsTelemetry(IConfiguration configuration) =>
+        !string.IsNullOrEmpty(configuration["OTEL_EXPORTER_OTLP_ENDPOINT"]);
 
     public static void AddTelemetry(WebApplicationBuilder builder, bool servesMetrics)
     {
-        OpenTelemetryBuilder telemetry = builder.Services.AddOpenTelemetry().ConfigureResource(resource => resource.AddService("bpc"));
+        OpenTelemetryBuilder telemetry = builder
+            .Services.AddOpenTelemetry()
+            .ConfigureResource(resource => resource.AddService("bpc"));
         telemetry.WithMetrics(metrics =>
         {
             metrics.AddMeter(Telemetry.Name, "Microsoft.Orleans", "Microsoft.AspNetCore.Hosting", "System.Runtime");

@@ -9,11 +9,18 @@ internal sealed class LineLogFormatter() : ConsoleFormatter(FormatterName)
 {
     public const string FormatterName = "line";
 
-    public override void Write<TState>(in LogEntry<TState> logEntry, IExternalScopeProvider? scopeProvider, TextWriter textWriter)
+    public override void Write<TState>(
+        in LogEntry<TState> logEntry,
+        IExternalScopeProvider? scopeProvider,
+        TextWriter textWriter
+    )
     {
-        string text = logEntry.Formatter(logEntry.State, null) + (logEntry.Exception is { } error ? $": {error.Message}" : "");
+        string text =
+            logEntry.Formatter(logEntry.State, null) + (logEntry.Exception is { } error ? $": {error.Message}" : "");
         IEnumerable<string> lines = text.Split('\n', StringSplitOptions.TrimEntries)
-            .Where(line => !line.StartsWith("at ", StringComparison.Ordinal) && !line.StartsWith("--- ", StringComparison.Ordinal));
+            .Where(line =>
+                !line.StartsWith("at ", StringComparison.Ordinal) && !line.StartsWith("--- ", StringComparison.Ordinal)
+            );
         textWriter.WriteLine($"{DateTime.UtcNow:u} {logEntry.LogLevel} {logEntry.Category}: {string.Join(' ', lines)}");
     }
 }

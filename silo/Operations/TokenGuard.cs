@@ -14,7 +14,11 @@ internal sealed class TokenGuard(string token, bool isLoopbackOnly)
     public Task Handle(HttpContext context, RequestDelegate next)
     {
         bool isWorkspaceSocket = context.Connection.LocalIpAddress is null;
-        if (isWorkspaceSocket || context.Request.Path.Value is AdminPages.Liveness or AdminPages.Readiness || Admits(context.Request))
+        if (
+            isWorkspaceSocket
+            || context.Request.Path.Value is AdminPages.Liveness or AdminPages.Readiness
+            || Admits(context.Request)
+        )
         {
             return next(context);
         }
@@ -38,15 +42,22 @@ internal sealed class TokenGuard(string token, bool isLoopbackOnly)
         return header.Split(' ', 2, StringSplitOptions.TrimEntries) switch
         {
             [var scheme, var bearer] when scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase) => bearer,
-            ["Basic", var pair] when Convert.TryFromBase64String(pair, decoded, out int length) => Encoding.UTF8.GetString(decoded, 0, length).Split(':', 2)[^1],
+            ["Basic", var pair] when Convert.TryFromBase64String(pair, decoded, out int length) => Encoding
+                .UTF8.GetString(decoded, 0, length)
+                .Split(':', 2)[^1],
             _ => "",
         };
     }
 
-    private bool Admits(HttpRequest request) => token.Length > 0
-        ? CryptographicOperations.FixedTimeEquals(SHA256.HashData(Encoding.UTF8.GetBytes(Offered(request.Headers.Authorization.ToString()))), _expected)
-        : !isLoopbackOnly || HttpProtocol.IsHttp2(request.Protocol) || IsLoopback(request.Host.Host);
+    private bool Admits(HttpRequest request) =>
+        token.Length > 0
+            ? CryptographicOperations.FixedTimeEquals(
+                SHA256.HashData(Encoding.UTF8.GetBytes(Offered(request.Headers.Authorization.ToString()))),
+                _expected
+            )
+            : !isLoopbackOnly || HttpProtocol.IsHttp2(request.Protocol) || IsLoopback(request.Host.Host);
 
     /// <summary>A web page can point its own host name at loopback, and must not read the dashboard that way.</summary>
-    private static bool IsLoopback(string host) => host == "localhost" || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));
+    private static bool IsLoopback(string host) =>
+        host == "localhost" || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));
 }

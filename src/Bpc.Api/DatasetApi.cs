@@ -5,7 +5,10 @@ namespace Bpc.Api;
 
 internal sealed class DatasetApi(IGrainFactory grains) : DatasetService.DatasetServiceBase
 {
-    public override async Task<UploadDatasetResponse> UploadDataset(IAsyncStreamReader<UploadDatasetRequest> requestStream, ServerCallContext context)
+    public override async Task<UploadDatasetResponse> UploadDataset(
+        IAsyncStreamReader<UploadDatasetRequest> requestStream,
+        ServerCallContext context
+    )
     {
         var upload = new DatasetUpload();
         await foreach (UploadDatasetRequest request in requestStream.ReadAllAsync(context.CancellationToken))

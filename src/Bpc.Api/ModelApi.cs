@@ -16,13 +16,19 @@ internal sealed class ModelApi(IGrainFactory grains, IHostApplicationLifetime li
         return new() { Status = (await Model(request.Name).Watched(model => model.Create(request))).Open() };
     }
 
-    public override Task WatchModel(WatchModelRequest request, IServerStreamWriter<WatchModelResponse> responseStream, ServerCallContext context) =>
+    public override Task WatchModel(
+        WatchModelRequest request,
+        IServerStreamWriter<WatchModelResponse> responseStream,
+        ServerCallContext context
+    ) =>
         Watch.Send(
             async isRepeat => new WatchModelResponse { Status = (await Model(request.Name).Status(isRepeat)).Open() },
             response => response.Status.State,
             responseStream,
             context,
-            lifetime, grains);
+            lifetime,
+            grains
+        );
 
     public override async Task<GetModelResponse> GetModel(GetModelRequest request, ServerCallContext context) =>
         new() { Model = (await Model(request.Name).Result(request.OmitCoefficients)).Open() };
@@ -30,11 +36,15 @@ internal sealed class ModelApi(IGrainFactory grains, IHostApplicationLifetime li
     public override async Task<ListModelsResponse> ListModels(ListModelsRequest request, ServerCallContext context) =>
         (await grains.GetGrain<ICatalogGrain>(0).ListModels(request.PageSize, request.PageToken)).Open();
 
-    public override async Task<CancelModelResponse> CancelModel(CancelModelRequest request, ServerCallContext context) =>
-        new() { Status = (await Model(request.Name).Cancel()).Open() };
+    public override async Task<CancelModelResponse> CancelModel(
+        CancelModelRequest request,
+        ServerCallContext context
+    ) => new() { Status = (await Model(request.Name).Cancel()).Open() };
 
-    public override async Task<ResumeModelResponse> ResumeModel(ResumeModelRequest request, ServerCallContext context) =>
-        new() { Status = (await Model(request.Name).ResumeChains()).Open() };
+    public override async Task<ResumeModelResponse> ResumeModel(
+        ResumeModelRequest request,
+        ServerCallContext context
+    ) => new() { Status = (await Model(request.Name).ResumeChains()).Open() };
 
     public override async Task<DeleteModelResponse> DeleteModel(DeleteModelRequest request, ServerCallContext context)
     {
@@ -42,19 +52,28 @@ internal sealed class ModelApi(IGrainFactory grains, IHostApplicationLifetime li
         return new();
     }
 
-    public override async Task ExportModel(ExportModelRequest request, IServerStreamWriter<ExportModelResponse> responseStream, ServerCallContext context)
+    public override async Task ExportModel(
+        ExportModelRequest request,
+        IServerStreamWriter<ExportModelResponse> responseStream,
+        ServerCallContext context
+    )
     {
         await foreach (byte[] bytes in Model(request.Name).Export(context.CancellationToken).WithBatchSize(1))
         {
             for (int sent = 0; sent < bytes.Length; sent += MessageBytes)
             {
                 await responseStream.WriteAsync(
-                    new() { Content = ByteString.CopyFrom(bytes, sent, Math.Min(MessageBytes, bytes.Length - sent)) }, context.CancellationToken);
+                    new() { Content = ByteString.CopyFrom(bytes, sent, Math.Min(MessageBytes, bytes.Length - sent)) },
+                    context.CancellationToken
+                );
             }
         }
     }
 
-    public override async Task<ImportModelResponse> ImportModel(IAsyncStreamReader<ImportModelRequest> requestStream, ServerCallContext context)
+    public override async Task<ImportModelResponse> ImportModel(
+        IAsyncStreamReader<ImportModelRequest> requestStream,
+        ServerCallContext context
+    )
     {
         ImportModelRequest? first = null;
         FileStream content = await ModelFile.Spool(async spool =>
@@ -62,7 +81,11 @@ internal sealed class ModelApi(IGrainFactory grains, IHostApplicationLifetime li
             await foreach (ImportModelRequest request in requestStream.ReadAllAsync(context.CancellationToken))
             {
                 first ??= request;
-                await spool.WriteAsync(spool.Position <= Limits.StoredDrawBytes ? request.Content.Memory : throw Refusal.Invalid("content", "it is larger than any model can be"));
+                await spool.WriteAsync(
+                    spool.Position <= Limits.StoredDrawBytes
+                        ? request.Content.Memory
+                        : throw Refusal.Invalid("content", "it is larger than any model can be")
+                );
             }
         });
         ModelFile Open()
@@ -77,8 +100,21 @@ internal sealed class ModelApi(IGrainFactory grains, IHostApplicationLifetime li
             }
         }
 
-        using ModelFile file = await Task.Factory.StartNew(Open, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        return new() { Status = await ModelImport.Store(file, Model(first!.Name.Length > 0 ? first.Name : file.Header.Name), first.Replace, grains) };
+        using ModelFile file = await Task.Factory.StartNew(
+            Open,
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
+        return new()
+        {
+            Status = await ModelImport.Store(
+                file,
+                Model(first!.Name.Length > 0 ? first.Name : file.Header.Name),
+                first.Replace,
+                grains
+            ),
+        };
     }
 
     private IModelGrain Model(string name) => grains.GetGrain<IModelGrain>(Names.Check(name, "name"));

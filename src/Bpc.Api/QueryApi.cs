@@ -12,28 +12,44 @@ internal sealed class QueryApi(IGrainFactory grains) : QueryService.QueryService
     public override Task<PredictResponse> Predict(PredictRequest request, ServerCallContext context) =>
         Ask<PredictResponse>(request.Name, request);
 
-    public override Task<GetCovarianceResponse> GetCovariance(GetCovarianceRequest request, ServerCallContext context) =>
-        Ask<GetCovarianceResponse>(request.Name, request);
+    public override Task<GetCovarianceResponse> GetCovariance(
+        GetCovarianceRequest request,
+        ServerCallContext context
+    ) => Ask<GetCovarianceResponse>(request.Name, request);
 
-    public override Task<DrawFunctionsResponse> DrawFunctions(DrawFunctionsRequest request, ServerCallContext context) =>
-        Ask<DrawFunctionsResponse>(request.Name, request);
+    public override Task<DrawFunctionsResponse> DrawFunctions(
+        DrawFunctionsRequest request,
+        ServerCallContext context
+    ) => Ask<DrawFunctionsResponse>(request.Name, request);
 
     public override Task<GetSobolResponse> GetSobol(GetSobolRequest request, ServerCallContext context) =>
         Ask<GetSobolResponse>(request.Name, request);
 
-    public override Task<GetVarianceDistributionResponse> GetVarianceDistribution(GetVarianceDistributionRequest request, ServerCallContext context) =>
-        Ask<GetVarianceDistributionResponse>(request.Name, request);
+    public override Task<GetVarianceDistributionResponse> GetVarianceDistribution(
+        GetVarianceDistributionRequest request,
+        ServerCallContext context
+    ) => Ask<GetVarianceDistributionResponse>(request.Name, request);
 
-    public override Task<GetOutputDistributionResponse> GetOutputDistribution(GetOutputDistributionRequest request, ServerCallContext context) =>
-        Ask<GetOutputDistributionResponse>(request.Name, request);
+    public override Task<GetOutputDistributionResponse> GetOutputDistribution(
+        GetOutputDistributionRequest request,
+        ServerCallContext context
+    ) => Ask<GetOutputDistributionResponse>(request.Name, request);
 
     public override Task<SuggestRunsResponse> SuggestRuns(SuggestRunsRequest request, ServerCallContext context) =>
         Ask<SuggestRunsResponse>(request.Name, request);
 
     public override Task<DesignRunsResponse> DesignRuns(DesignRunsRequest request, ServerCallContext context) =>
-        Task.Factory.StartNew(() => RunQueries.Design(request), context.CancellationToken, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task.Factory.StartNew(
+            () => RunQueries.Design(request),
+            context.CancellationToken,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
 
-    public override async Task<CompareModelsResponse> CompareModels(CompareModelsRequest request, ServerCallContext context)
+    public override async Task<CompareModelsResponse> CompareModels(
+        CompareModelsRequest request,
+        ServerCallContext context
+    )
     {
         if (request.Names.Distinct().Count() is < 2 or > ModelComparison.ModelLimit)
         {
@@ -44,24 +60,40 @@ internal sealed class QueryApi(IGrainFactory grains) : QueryService.QueryService
         foreach (string name in request.Names.Distinct())
         {
             ModelResult model = (await Model(name).Result(omitCoefficients: false)).Open();
-            models.Add(model.State == ModelState.Finished
-                ? model
-                : throw new RequestException(StatusCode.FailedPrecondition, $"model '{name}' has not finished; wait for it or resume it"));
+            models.Add(
+                model.State == ModelState.Finished
+                    ? model
+                    : throw new RequestException(
+                        StatusCode.FailedPrecondition,
+                        $"model '{name}' has not finished; wait for it or resume it"
+                    )
+            );
         }
 
         return ModelComparison.Of(models);
     }
 
-    public override async Task ReadDraws(ReadDrawsRequest request, IServerStreamWriter<ReadDrawsResponse> responseStream, ServerCallContext context)
+    public override async Task ReadDraws(
+        ReadDrawsRequest request,
+        IServerStreamWriter<ReadDrawsResponse> responseStream,
+        ServerCallContext context
+    )
     {
-        await foreach (Wire<ReadDrawsResponse> message in Model(request.Name).ReadDraws(request.Derived, context.CancellationToken).WithBatchSize(1))
+        await foreach (
+            Wire<ReadDrawsResponse> message in Model(request.Name)
+                .ReadDraws(request.Derived, context.CancellationToken)
+                .WithBatchSize(1)
+        )
         {
             await responseStream.WriteAsync(message.Open(), context.CancellationToken);
         }
     }
 
     private async Task<T> Ask<T>(string name, IMessage request)
-        where T : IMessage, new() => Any.Parser.ParseFrom(await Model(name).Watched(model => model.Query(Any.Pack(request).ToByteArray()))).Unpack<T>();
+        where T : IMessage, new() =>
+        Any
+            .Parser.ParseFrom(await Model(name).Watched(model => model.Query(Any.Pack(request).ToByteArray())))
+            .Unpack<T>();
 
     private IModelGrain Model(string name) => grains.GetGrain<IModelGrain>(Names.Check(name, "name"));
 }

@@ -10,22 +10,30 @@ using Microsoft.Extensions.Logging;
 namespace Bpc.Api;
 
 /// <summary>Checks each request on its way in, and gives each failure a standard status on its way out.</summary>
-internal sealed partial class RequestInterceptor(IHostApplicationLifetime lifetime, ILogger<RequestInterceptor> logger) : Interceptor
+internal sealed partial class RequestInterceptor(IHostApplicationLifetime lifetime, ILogger<RequestInterceptor> logger)
+    : Interceptor
 {
     // A status travels in headers, which clients cap at 8 KiB.
     private const int LongestMessage = 700;
 
     public override Task<TResponse> UnaryServerHandler<TRequest, TResponse>(
-        TRequest request, ServerCallContext context, UnaryServerMethod<TRequest, TResponse> continuation) =>
-        Guard(context, () => continuation(Checked(request), context));
+        TRequest request,
+        ServerCallContext context,
+        UnaryServerMethod<TRequest, TResponse> continuation
+    ) => Guard(context, () => continuation(Checked(request), context));
 
     public override Task<TResponse> ClientStreamingServerHandler<TRequest, TResponse>(
-        IAsyncStreamReader<TRequest> requestStream, ServerCallContext context, ClientStreamingServerMethod<TRequest, TResponse> continuation) =>
-        Guard(context, () => continuation(new CheckedReader<TRequest>(requestStream), context));
+        IAsyncStreamReader<TRequest> requestStream,
+        ServerCallContext context,
+        ClientStreamingServerMethod<TRequest, TResponse> continuation
+    ) => Guard(context, () => continuation(new CheckedReader<TRequest>(requestStream), context));
 
     public override Task ServerStreamingServerHandler<TRequest, TResponse>(
-        TRequest request, IServerStreamWriter<TResponse> responseStream, ServerCallContext context,
-        ServerStreamingServerMethod<TRequest, TResponse> continuation) => Guard(context, async () =>
+        TRequest request,
+        IServerStreamWriter<TResponse> responseStream,
+        ServerCallContext context,
+        ServerStreamingServerMethod<TRequest, TResponse> continuation
+    ) => Guard(context, async () =>
         {
             await continuation(Checked(request), responseStream, context);
             return true;
@@ -40,7 +48,8 @@ internal sealed partial class RequestInterceptor(IHostApplicationLifetime lifeti
     [LoggerMessage(LogLevel.Error, "{Method} failed")]
     private static partial void Failed(ILogger logger, string method, Exception error);
 
-    private static string Shorten(string text) => text.Length <= LongestMessage ? text : $"{text[..(LongestMessage / 2)]}…{text[^(LongestMessage / 2)..]}";
+    private static string Shorten(string text) =>
+        text.Length <= LongestMessage ? text : $"{text[..(LongestMessage / 2)]}…{text[^(LongestMessage / 2)..]}";
 
     private async Task<T> Guard<T>(ServerCallContext context, Func<Task<T>> call)
     {
@@ -58,7 +67,11 @@ internal sealed partial class RequestInterceptor(IHostApplicationLifetime lifeti
             };
             if (failure.Code == StatusCode.InvalidArgument)
             {
-                var violation = new BadRequest.Types.FieldViolation { Field = Shorten(failure.Field), Description = Shorten(failure.Message) };
+                var violation = new BadRequest.Types.FieldViolation
+                {
+                    Field = Shorten(failure.Field),
+                    Description = Shorten(failure.Message),
+                };
                 status.Details.Add(Any.Pack(new BadRequest { FieldViolations = { violation } }));
             }
 
@@ -70,7 +83,10 @@ internal sealed partial class RequestInterceptor(IHostApplicationLifetime lifeti
     {
         if (RequestException.IsTransient(error) || lifetime.ApplicationStopping.IsCancellationRequested)
         {
-            return new RequestException(StatusCode.Unavailable, "a silo is starting, stopping or out of reach; try again");
+            return new RequestException(
+                StatusCode.Unavailable,
+                "a silo is starting, stopping or out of reach; try again"
+            );
         }
 
         Failed(logger, method, error);

@@ -11,35 +11,63 @@ internal sealed class StudyApi(IGrainFactory grains, IHostApplicationLifetime li
     public override async Task<RunStudyResponse> RunStudy(RunStudyRequest request, ServerCallContext context) =>
         new() { Status = (await Study(request.Study).Watched(study => study.Run(request.Study))).Open() };
 
-    public override async Task<EstimateStudyResponse> EstimateStudy(EstimateStudyRequest request, ServerCallContext context) =>
-        (await Study(request.Study).Watched(study => study.Estimate(request.Study))).Open();
+    public override async Task<EstimateStudyResponse> EstimateStudy(
+        EstimateStudyRequest request,
+        ServerCallContext context
+    ) => (await Study(request.Study).Watched(study => study.Estimate(request.Study))).Open();
 
-    public override Task WatchStudy(WatchStudyRequest request, IServerStreamWriter<WatchStudyResponse> responseStream, ServerCallContext context) => Watch.Send(
-        async isRepeat => new WatchStudyResponse { Status = (await Study(request.Name).Watched(study => study.Status(isRepeat))).Open() },
-        response => response.Status.State,
-        responseStream,
-        context,
-        lifetime, grains);
+    public override Task WatchStudy(
+        WatchStudyRequest request,
+        IServerStreamWriter<WatchStudyResponse> responseStream,
+        ServerCallContext context
+    ) =>
+        Watch.Send(
+            async isRepeat => new WatchStudyResponse
+            {
+                Status = (await Study(request.Name).Watched(study => study.Status(isRepeat))).Open(),
+            },
+            response => response.Status.State,
+            responseStream,
+            context,
+            lifetime,
+            grains
+        );
 
-    public override async Task<ListStudiesResponse> ListStudies(ListStudiesRequest request, ServerCallContext context) =>
-        (await grains.GetGrain<ICatalogGrain>(0).ListStudies()).Open();
+    public override async Task<ListStudiesResponse> ListStudies(
+        ListStudiesRequest request,
+        ServerCallContext context
+    ) => (await grains.GetGrain<ICatalogGrain>(0).ListStudies()).Open();
 
-    public override async Task ReadStudyResults(ReadStudyResultsRequest request, IServerStreamWriter<ReadStudyResultsResponse> responseStream, ServerCallContext context)
+    public override async Task ReadStudyResults(
+        ReadStudyResultsRequest request,
+        IServerStreamWriter<ReadStudyResultsResponse> responseStream,
+        ServerCallContext context
+    )
     {
-        await foreach (Wire<ReadStudyResultsResponse> rows in Study(request.Name).ReadResults(context.CancellationToken).WithBatchSize(1))
+        await foreach (
+            Wire<ReadStudyResultsResponse> rows in Study(request.Name)
+                .ReadResults(context.CancellationToken)
+                .WithBatchSize(1)
+        )
         {
             await responseStream.WriteAsync(rows.Open(), context.CancellationToken);
         }
     }
 
-    public override async Task<SummarizeStudyResponse> SummarizeStudy(SummarizeStudyRequest request, ServerCallContext context) =>
-        (await Study(request.Name).Watched(study => study.Summarize([.. request.GroupBy]))).Open();
+    public override async Task<SummarizeStudyResponse> SummarizeStudy(
+        SummarizeStudyRequest request,
+        ServerCallContext context
+    ) => (await Study(request.Name).Watched(study => study.Summarize([.. request.GroupBy]))).Open();
 
-    public override async Task<CancelStudyResponse> CancelStudy(CancelStudyRequest request, ServerCallContext context) =>
-        new() { Status = (await Study(request.Name).Watched(study => study.SetRunning(false))).Open() };
+    public override async Task<CancelStudyResponse> CancelStudy(
+        CancelStudyRequest request,
+        ServerCallContext context
+    ) => new() { Status = (await Study(request.Name).Watched(study => study.SetRunning(false))).Open() };
 
-    public override async Task<ResumeStudyResponse> ResumeStudy(ResumeStudyRequest request, ServerCallContext context) =>
-        new() { Status = (await Study(request.Name).Watched(study => study.SetRunning(true))).Open() };
+    public override async Task<ResumeStudyResponse> ResumeStudy(
+        ResumeStudyRequest request,
+        ServerCallContext context
+    ) => new() { Status = (await Study(request.Name).Watched(study => study.SetRunning(true))).Open() };
 
     public override async Task<DeleteStudyResponse> DeleteStudy(DeleteStudyRequest request, ServerCallContext context)
     {

@@ -11,11 +11,17 @@ internal static class Watch
 
     /// <summary>Sends each new status until the work stops running. <paramref name="read"/> is told if it may wait for news.</summary>
     public static async Task Send<T>(
-        Func<bool, Task<T>> read, Func<T, ModelState> stateOf, IServerStreamWriter<T> stream, ServerCallContext context, IHostApplicationLifetime lifetime, IGrainFactory grains)
+        Func<bool, Task<T>> read,
+        Func<T, ModelState> stateOf,
+        IServerStreamWriter<T> stream,
+        ServerCallContext context,
+        IHostApplicationLifetime lifetime,
+        IGrainFactory grains
+    )
         where T : class
     {
         var sinceCheck = Stopwatch.StartNew();
-        for (T? last = null; last is null || stateOf(last) == ModelState.Running;)
+        for (T? last = null; last is null || stateOf(last) == ModelState.Running; )
         {
             // A stopping server sends its watchers elsewhere instead of waiting for their work.
             context.CancellationToken.ThrowIfCancellationRequested();

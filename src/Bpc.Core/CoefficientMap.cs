@@ -5,7 +5,8 @@ internal sealed record CoefficientMap(double[] Offset, double Scale = 1, Matrix?
 {
     public static CoefficientMap Identity(int terms) => new(new double[terms]);
 
-    public static CoefficientMap Standardizing(int terms, Observations data) => new([data.Mean, .. new double[terms - 1]], data.Scale);
+    public static CoefficientMap Standardizing(int terms, Observations data) =>
+        new([data.Mean, .. new double[terms - 1]], data.Scale);
 
     /// <summary>Restates ℓᵀα = value in terms of z: returns the new rows and rewrites the values.</summary>
     public Matrix Reduce(Matrix functionals, Span<double> values)

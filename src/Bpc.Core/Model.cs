@@ -24,7 +24,8 @@ public sealed class Model
         IReadOnlyList<Observations> outputs,
         Prior prior,
         IReadOnlyList<Condition>? conditions = null,
-        Matrix? conditionCovariance = null)
+        Matrix? conditionCovariance = null
+    )
     {
         Require.Between(outputs.Count, 1, OutputLimit, "the number of outputs");
         (Basis, Outputs, Prior) = (basis, [.. outputs], prior);
@@ -33,7 +34,13 @@ public sealed class Model
             RequireDefined(output);
         }
 
-        _isFixed = [.. outputs.Select((output, o) => prior is HierarchicalPrior && output.IsConstant && conditions?.Any(c => c.Output == o) != true)];
+        _isFixed =
+        [
+            .. outputs.Select(
+                (output, o) =>
+                    prior is HierarchicalPrior && output.IsConstant && conditions?.Any(c => c.Output == o) != true
+            ),
+        ];
         prior.Validate(this);
         Conditions = new ConditionSet(basis, outputs.Count, conditions ?? [], conditionCovariance);
         Layout = new DrawLayout(this);
@@ -55,7 +62,8 @@ public sealed class Model
     public DrawLayout Layout { get; }
 
     /// <summary>The posterior has a closed form, so no chain runs: a Gaussian prior and known Gaussian noise.</summary>
-    public bool IsExact => Prior is GaussianPrior && Outputs.All(output => output.Noise is { IsInferred: false, StudentDf: null });
+    public bool IsExact =>
+        Prior is GaussianPrior && Outputs.All(output => output.Noise is { IsInferred: false, StudentDf: null });
 
     /// <summary>Roughly the bytes that one chain, or the closed form, works in.</summary>
     public long WorkingMemory => SamplingProblem.Memory(this);
@@ -75,9 +83,11 @@ public sealed class Model
 
         Chain[] chains = [.. Enumerable.Range(0, settings.Chains).Select(number => new Chain(this, settings, number))];
         var draws = new MemoryDraws(chains.Length, Layout.Width);
-        for (int target = settings.FirstTarget; ;)
+        for (int target = settings.FirstTarget; ; )
         {
-            Parallel.For(0, chains.Length, number => draws.Append(number, chains[number].Advance(target, cancellation)));
+            Parallel.For(0, chains.Length, number =>
+                draws.Append(number, chains[number].Advance(target, cancellation))
+            );
             cancellation.ThrowIfCancellationRequested();
             Posterior posterior = Pool(draws, settings.Seed, chains.Select(chain => chain.Tally()));
             if (settings.NextTarget(target) is not { } next || posterior.Summary.Convergence!.HasConverged)
@@ -93,7 +103,8 @@ public sealed class Model
     /// <param name="draws">The chains' draws.</param>
     /// <param name="seed">The chains' seed.</param>
     /// <param name="tallies">Each chain's <see cref="Chain.Tally"/>, read only for the summary's validation.</param>
-    public Posterior Pool(IDrawSource draws, ulong seed, IEnumerable<double[]> tallies) => new SampledPosterior(this, draws, seed, tallies);
+    public Posterior Pool(IDrawSource draws, ulong seed, IEnumerable<double[]> tallies) =>
+        new SampledPosterior(this, draws, seed, tallies);
 
     /// <summary>An output that never varies has no scale to infer: it is its constant, and is not sampled.</summary>
     internal bool IsFixed(int output) => _isFixed[output];
@@ -109,8 +120,9 @@ public sealed class Model
                 {
                     throw new InvalidModelException(
                         $"{Basis.Inputs[i].Name} is {output.Points[row, i]} in a row of {output.Name}, where its "
-                        + "distribution has no polynomials; correct the row or choose another distribution",
-                        "inputs");
+                            + "distribution has no polynomials; correct the row or choose another distribution",
+                        "inputs"
+                    );
                 }
             }
         }

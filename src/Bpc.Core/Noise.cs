@@ -6,9 +6,7 @@ public sealed record Noise
     /// <summary>No noise sd is taken below this share of the output's sd, so that noise-free data can be factorised.</summary>
     public const double RelativeFloor = 1e-6;
 
-    private Noise()
-    {
-    }
+    private Noise() { }
 
     /// <summary>σ ~ HalfNormal(the output's sd).</summary>
     public static Noise Inferred { get; } = new();
@@ -19,7 +17,11 @@ public sealed record Noise
     public double? Sd { get; private init; }
 
     /// <summary>Makes the noise Student-t with these degrees of freedom, and σ its scale. Null is Gaussian.</summary>
-    public double? StudentDf { get; init => field = value is { } df ? Require.Between(df, 2.1, 1000, "df") : null; }
+    public double? StudentDf
+    {
+        get;
+        init => field = value is { } df ? Require.Between(df, 2.1, 1000, "df") : null;
+    }
 
     /// <summary>The noise variance over σ².</summary>
     internal double VarianceFactor => StudentDf is { } df ? df / (df - 2) : 1;
@@ -29,7 +31,8 @@ public sealed record Noise
     internal double[]? RowSds { get; private init; }
 
     /// <summary>σ ~ HalfNormal(scale), whatever the data.</summary>
-    public static Noise InferredWithScale(double scale) => new() { PriorScale = Require.Positive(scale, "the noise's scale") };
+    public static Noise InferredWithScale(double scale) =>
+        new() { PriorScale = Require.Positive(scale, "the noise's scale") };
 
     public static Noise Known(double sd) => new() { Sd = Require.NotNegative(sd, "the noise sd") };
 

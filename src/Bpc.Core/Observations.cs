@@ -17,7 +17,8 @@ public sealed class Observations
         Require.That((Noise.RowSds ?? values).Length == values.Length, $"{name} needs one noise sd for each row");
         Require.That(
             values.All(value => Math.Abs(value) <= Require.LargestMagnitude),
-            $"every value of {name} must be a finite number, at most 1e100 in size");
+            $"every value of {name} must be a finite number, at most 1e100 in size"
+        );
         (Mean, Sd) = values.MeanStandardDeviation();
         IsConstant = !(Sd > Math.Max(1e-15 * Math.Abs(Mean), 1 / Require.LargestMagnitude));
         Sd = IsConstant ? 0 : Sd;
@@ -42,7 +43,10 @@ public sealed class Observations
     public bool IsConstant { get; }
 
     /// <summary>The sd, or for a constant output some positive number in its units.</summary>
-    internal double Scale => !IsConstant ? Sd : Math.Abs(Mean) > 1 / Require.LargestMagnitude ? Math.Abs(Mean) : 1;
+    internal double Scale =>
+        !IsConstant ? Sd
+        : Math.Abs(Mean) > 1 / Require.LargestMagnitude ? Math.Abs(Mean)
+        : 1;
 
     internal double NoisePriorScale => Noise.PriorScale ?? Scale;
 
@@ -52,12 +56,20 @@ public sealed class Observations
     internal double KnownNoiseSd => Math.Max(Noise.Sd ?? 0, NoiseFloor);
 
     /// <summary>Some of the rows, by position.</summary>
-    public Observations Select(IReadOnlyList<int> rows) => new(
-        Name,
-        Matrix.FromRows([.. rows.Select(Points.Transposed.CopyColumn)]),
-        [.. rows.Select(row => Values[row])],
-        Noise.RowSds is { } sds ? Noise.PerRow(rows.Select(row => sds[row])) with { StudentDf = Noise.StudentDf } : Noise);
+    public Observations Select(IReadOnlyList<int> rows) =>
+        new(
+            Name,
+            Matrix.FromRows([.. rows.Select(Points.Transposed.CopyColumn)]),
+            [.. rows.Select(row => Values[row])],
+            Noise.RowSds is { } sds
+                ? Noise.PerRow(rows.Select(row => sds[row])) with
+                {
+                    StudentDf = Noise.StudentDf,
+                }
+                : Noise
+        );
 
     /// <summary>One row's noise sd over the output's.</summary>
-    internal double RelativeNoise(int row) => Noise.RowSds is { } sds ? Math.Max(sds[row], NoiseFloor) / KnownNoiseSd : 1;
+    internal double RelativeNoise(int row) =>
+        Noise.RowSds is { } sds ? Math.Max(sds[row], NoiseFloor) / KnownNoiseSd : 1;
 }

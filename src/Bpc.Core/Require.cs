@@ -16,28 +16,34 @@ internal static class Require
         }
     }
 
-    public static double Finite(double value, string name) => Math.Abs(value) <= LargestMagnitude
-        ? value
-        : throw new InvalidModelException($"{name} must be a finite number, at most 1e100 in size");
+    public static double Finite(double value, string name) =>
+        Math.Abs(value) <= LargestMagnitude
+            ? value
+            : throw new InvalidModelException($"{name} must be a finite number, at most 1e100 in size");
 
-    public static double Positive(double value, string name) => Finite(value, name) >= 1 / LargestMagnitude
-        ? value
-        : throw new InvalidModelException($"{name} must be positive, but is {value}");
+    public static double Positive(double value, string name) =>
+        Finite(value, name) >= 1 / LargestMagnitude
+            ? value
+            : throw new InvalidModelException($"{name} must be positive, but is {value}");
 
-    public static double NotNegative(double value, string name) => Finite(value, name) >= 0
-        ? value
-        : throw new InvalidModelException($"{name} must not be negative, but is {value}");
+    public static double NotNegative(double value, string name) =>
+        Finite(value, name) >= 0
+            ? value
+            : throw new InvalidModelException($"{name} must not be negative, but is {value}");
 
-    public static int Between(int value, int least, int most, string name) => value >= least && value <= most
-        ? value
-        : throw new InvalidModelException($"{name} must be between {least:N0} and {most:N0}, but is {value}");
+    public static int Between(int value, int least, int most, string name) =>
+        value >= least && value <= most
+            ? value
+            : throw new InvalidModelException($"{name} must be between {least:N0} and {most:N0}, but is {value}");
 
     public static double Between(double value, double least, double most, string name) =>
         Finite(value, name) >= least && value <= most
             ? value
             : throw new InvalidModelException($"{name} must be between {least} and {most}, but is {value}");
 
-    public static void Ordered(double lower, double upper) => That(
-        Finite(lower, "lower") < Finite(upper, "upper"),
-        $"lower ({lower}) must be below upper ({upper})" + (lower > upper ? "; swap them" : "; give both bounds"));
+    public static void Ordered(double lower, double upper) =>
+        That(
+            Finite(lower, "lower") < Finite(upper, "upper"),
+            $"lower ({lower}) must be below upper ({upper})" + (lower > upper ? "; swap them" : "; give both bounds")
+        );
 }

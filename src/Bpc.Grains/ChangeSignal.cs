@@ -10,5 +10,6 @@ internal sealed class ChangeSignal
 
     public static Task Within(Task change, TimeSpan patience) => Task.WhenAny(change, Task.Delay(patience));
 
-    public void Raise() => Interlocked.Exchange(ref _next, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
+    public void Raise() =>
+        Interlocked.Exchange(ref _next, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
 }

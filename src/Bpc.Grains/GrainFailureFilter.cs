@@ -9,8 +9,11 @@ internal sealed class GrainFailureFilter : IIncomingGrainCallFilter
         {
             await context.Invoke();
         }
-        catch (Exception error) when (error is not RequestException && context.Grain.GetType().Assembly == GetType().Assembly
-            && RequestException.From(error) is { } known)
+        catch (Exception error)
+            when (error is not RequestException
+                && context.Grain.GetType().Assembly == GetType().Assembly
+                && RequestException.From(error) is { } known
+            )
         {
             throw known;
         }

@@ -15,20 +15,25 @@ public static class GrainHosting
         services.AddSingleton<ITypeNameFilter, WireTypeFilter>();
 
     /// <summary>What the grains need from their silo. Call it after adding Orleans, so that workers stop first.</summary>
-    public static IServiceCollection AddBpcGrains(this IServiceCollection services, Store store, WorkerOptions options) => services
-        .AddBpcMessages()
-        .AddSingleton(store)
-        .AddSingleton(options)
-        .AddSingleton(TimeProvider.System)
-        .AddSingleton<IIncomingGrainCallFilter, GrainFailureFilter>()
-        .AddSingleton<Workers>()
-        .AddSingleton<ModelCache>()
-        .AddSingleton<PosteriorCache>()
-        .AddSingleton<ModelPlanner>()
-        .AddSingleton<ModelConcluder>()
-        .AddSingleton<ModelTransfer>()
-        .AddSingleton<CellRunner>()
-        .AddHostedService<Dispatcher>();
+    public static IServiceCollection AddBpcGrains(
+        this IServiceCollection services,
+        Store store,
+        WorkerOptions options
+    ) =>
+        services
+            .AddBpcMessages()
+            .AddSingleton(store)
+            .AddSingleton(options)
+            .AddSingleton(TimeProvider.System)
+            .AddSingleton<IIncomingGrainCallFilter, GrainFailureFilter>()
+            .AddSingleton<Workers>()
+            .AddSingleton<ModelCache>()
+            .AddSingleton<PosteriorCache>()
+            .AddSingleton<ModelPlanner>()
+            .AddSingleton<ModelConcluder>()
+            .AddSingleton<ModelTransfer>()
+            .AddSingleton<CellRunner>()
+            .AddHostedService<Dispatcher>();
 
     /// <summary>Returns once every running chain has committed its turn.</summary>
     public static Task StopBpcWorkers(this IServiceProvider services, CancellationToken patience) =>

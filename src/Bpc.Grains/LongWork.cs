@@ -9,7 +9,8 @@ namespace Bpc.Grains;
 [Alias("bpc.long-work")]
 public interface ILongWorkGrain : IGrainWithStringKey
 {
-    const string LongWork = "01:00:00", QuickWork = "00:00:06";
+    const string LongWork = "01:00:00",
+        QuickWork = "00:00:06";
 
     [ResponseTimeout(QuickWork)]
     Task<bool> IsWorkingOn(Guid ticket);
@@ -69,7 +70,11 @@ public static class LongCalls
         // One miss proves nothing: the call or its reply may be on its way.
         for (int misses = 0; misses < 2; misses = await grain.IsWorkingOn(ticket) ? 0 : misses + 1)
         {
-            await reply.WaitAsync(Interval).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+            await reply
+                .WaitAsync(Interval)
+                .ConfigureAwait(
+                    ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
+                );
             if (reply.IsCompleted)
             {
                 await reply;

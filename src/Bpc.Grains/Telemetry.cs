@@ -12,14 +12,18 @@ public static class Telemetry
 
     private static readonly Meter Meter = new(Name);
 
-    internal static Counter<double> ChainSeconds { get; } = Meter.CreateCounter<double>("bpc.chain.cpu", "s", "Processor time in chains");
+    internal static Counter<double> ChainSeconds { get; } =
+        Meter.CreateCounter<double>("bpc.chain.cpu", "s", "Processor time in chains");
 
-    internal static Counter<long> Draws { get; } = Meter.CreateCounter<long>("bpc.chain.draws", description: "Draws made");
+    internal static Counter<long> Draws { get; } =
+        Meter.CreateCounter<long>("bpc.chain.draws", description: "Draws made");
 
-    internal static Counter<long> Turns { get; } = Meter.CreateCounter<long>("bpc.chain.turns", description: "Turns, committed or fenced");
+    internal static Counter<long> Turns { get; } =
+        Meter.CreateCounter<long>("bpc.chain.turns", description: "Turns, committed or fenced");
 
     internal static Counter<long> RecoveredChains { get; } =
         Meter.CreateCounter<long>("bpc.chain.recovered", description: "Chains taken back from dead silos");
 
-    internal static Counter<long> FinishedModels { get; } = Meter.CreateCounter<long>("bpc.models.finished", description: "Models finished");
+    internal static Counter<long> FinishedModels { get; } =
+        Meter.CreateCounter<long>("bpc.models.finished", description: "Models finished");
 }

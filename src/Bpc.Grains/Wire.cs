@@ -24,5 +24,7 @@ public sealed record Wire<T>([property: Id(0)] byte[] Bytes)
 internal sealed class WireTypeFilter : ITypeNameFilter
 {
     public bool? IsTypeNameAllowed(string typeName, string assemblyName) =>
-        typeName.StartsWith("Bpc.V1.", StringComparison.Ordinal) || typeName == typeof(Grpc.Core.StatusCode).FullName ? true : null;
+        typeName.StartsWith("Bpc.V1.", StringComparison.Ordinal) || typeName == typeof(Grpc.Core.StatusCode).FullName
+            ? true
+            : null;
 }

@@ -24,17 +24,32 @@ public sealed class ModelFile : IDisposable
         try
         {
             Header = Read(parts.FirstOrDefault()).Header;
-            Require(Header is { Result.Diagnostics: not null, Definition: { Basis: not null, Requested: not null, Resolved: { Basis: not null, Prior: not null, Sampler: not null } } });
+            Require(
+                Header
+                    is {
+                        Result.Diagnostics: not null,
+                        Definition:
+                        {
+                            Basis: not null,
+                            Requested: not null,
+                            Resolved: { Basis: not null, Prior: not null, Sampler: not null }
+                        }
+                    }
+            );
             RequestCheck.Check(Header);
             SortParts(parts.Skip(1));
-            Dictionary<string, NumericTable> tables = Datasets.GroupBy(part => part.Id, part => TableCheck.Open(part.Rows, "rows"))
+            Dictionary<string, NumericTable> tables = Datasets
+                .GroupBy(part => part.Id, part => TableCheck.Open(part.Rows, "rows"))
                 .ToDictionary(group => group.Key, group => NumericTable.Join([.. group]));
             Stored = ModelFactory.Build(Header.Definition, new SpecTables(tables, Header.Definition.DatasetNames));
             CheckDraws();
         }
-        catch (Exception error) when (error is InvalidProtocolBufferException or InvalidModelException or ArgumentException)
+        catch (Exception error)
+            when (error is InvalidProtocolBufferException or InvalidModelException or ArgumentException)
         {
-            throw new InvalidDataException($"{name} does not hold a usable model ({error.Message.TrimEnd('.')}); export it again");
+            throw new InvalidDataException(
+                $"{name} does not hold a usable model ({error.Message.TrimEnd('.')}); export it again"
+            );
         }
 
         Result = ResultMapping.Complete(Header.Result.Clone(), Header.Name, ModelState.Finished, Header.Definition);
@@ -76,7 +91,14 @@ public sealed class ModelFile : IDisposable
     /// <summary>Gathers a file's bytes in a temporary file, which goes when the model is disposed of.</summary>
     internal static async Task<FileStream> Spool(Func<Stream, Task> write)
     {
-        var file = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
+        var file = new FileStream(
+            Path.GetTempFileName(),
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.None,
+            1 << 16,
+            FileOptions.DeleteOnClose
+        );
         try
         {
             await write(file);
@@ -89,9 +111,13 @@ public sealed class ModelFile : IDisposable
         }
     }
 
-    internal IEnumerable<ByteString> Blocks(int chain) => _blocks.GetValueOrDefault(chain, []).Select(part => Read(part).Draws.Values);
+    internal IEnumerable<ByteString> Blocks(int chain) =>
+        _blocks.GetValueOrDefault(chain, []).Select(part => Read(part).Draws.Values);
 
-    private static void Require([System.Diagnostics.CodeAnalysis.DoesNotReturnIf(false)] bool holds, string problem = "a part is missing")
+    private static void Require(
+        [System.Diagnostics.CodeAnalysis.DoesNotReturnIf(false)] bool holds,
+        string problem = "a part is missing"
+    )
     {
         if (!holds)
         {
@@ -105,23 +131,39 @@ public sealed class ModelFile : IDisposable
         {
             FilePart part = Read(place);
             Require(part.Dataset is not null || part.Draws is not null, "a part is unknown");
-            (part.Draws is { } draws ? CollectionsMarshal.GetValueRefOrAddDefault(_blocks, draws.Chain, out _) ??= [] : _datasetParts).Add(place);
+            (
+                part.Draws is { } draws
+                    ? CollectionsMarshal.GetValueRefOrAddDefault(_blocks, draws.Chain, out _) ??= []
+                    : _datasetParts
+            ).Add(place);
         }
     }
 
     private void CheckDraws()
     {
-        int bytes = Stored.Model.Layout.Width * sizeof(double), chains = Stored.Sampler.Chains;
+        int bytes = Stored.Model.Layout.Width * sizeof(double),
+            chains = Stored.Sampler.Chains;
         Require(Stored.Model.IsExact == (Header.Chains.Count == 0) && Stored.Model.IsExact == (Header.Draws == 0));
-        Require(Header.Chains.Distinct().Count(chain => chain < chains) == Header.Chains.Count && (long)Header.Chains.Count * Header.Draws <= Limits.PooledDraws);
-        Require(Header.Result.Outputs.Select(output => output.Coefficients.Count).SequenceEqual(Stored.Model.Outputs.Select(_ => Stored.Model.Basis.Count)));
+        Require(
+            Header.Chains.Distinct().Count(chain => chain < chains) == Header.Chains.Count
+                && (long)Header.Chains.Count * Header.Draws <= Limits.PooledDraws
+        );
+        Require(
+            Header
+                .Result.Outputs.Select(output => output.Coefficients.Count)
+                .SequenceEqual(Stored.Model.Outputs.Select(_ => Stored.Model.Basis.Count))
+        );
         foreach (int chain in Header.Chains)
         {
             long total = 0;
             foreach (ByteString block in Blocks(chain))
             {
                 total += block.Length;
-                Require(block.Length > 0 && block.Length % bytes == 0 && Array.TrueForAll(MemoryMarshal.Cast<byte, double>(block.Span).ToArray(), double.IsFinite));
+                Require(
+                    block.Length > 0
+                        && block.Length % bytes == 0
+                        && Array.TrueForAll(MemoryMarshal.Cast<byte, double>(block.Span).ToArray(), double.IsFinite)
+                );
             }
 
             Require(total == (long)bytes * Header.Draws);
@@ -148,7 +190,12 @@ public sealed class ModelFile : IDisposable
 
         public int Width => file.Stored.Model.Layout.Width;
 
-        public IEnumerable<Matrix> Read(int chain) => file.Blocks(file.Header.Chains[chain])
-            .Select(block => new Matrix(MemoryMarshal.Cast<byte, double>(block.Span).ToArray(), block.Length / sizeof(double) / Width, Width));
+        public IEnumerable<Matrix> Read(int chain) =>
+            file.Blocks(file.Header.Chains[chain])
+                .Select(block => new Matrix(
+                    MemoryMarshal.Cast<byte, double>(block.Span).ToArray(),
+                    block.Length / sizeof(double) / Width,
+                    Width
+                ));
     }
 }

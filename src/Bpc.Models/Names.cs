@@ -23,7 +23,8 @@ internal static class Names
     }
 
     /// <summary>The position of an output, whose name may be left out if it is the only one.</summary>
-    public static int FindOutput(string name, IReadOnlyList<string> outputs, string field) => name.Length > 0
-        ? Find(name, outputs, "output", field)
-        : outputs.Count == 1 ? 0 : throw Refusal.Invalid(field, $"name one of the outputs: {Spelling.List(outputs)}");
+    public static int FindOutput(string name, IReadOnlyList<string> outputs, string field) =>
+        name.Length > 0 ? Find(name, outputs, "output", field)
+        : outputs.Count == 1 ? 0
+        : throw Refusal.Invalid(field, $"name one of the outputs: {Spelling.List(outputs)}");
 }

@@ -20,7 +20,11 @@ internal static class RequestCheck
     /// <summary>A spec from a newer client must not be fitted as if part of it were absent.</summary>
     public static void RefuseUnknownFields(IMessage? spec, string path)
     {
-        if (spec is not null && spec.Descriptor.Parser.WithDiscardUnknownFields(true).ParseFrom(spec.ToByteArray()).CalculateSize() != spec.CalculateSize())
+        if (
+            spec is not null
+            && spec.Descriptor.Parser.WithDiscardUnknownFields(true).ParseFrom(spec.ToByteArray()).CalculateSize()
+                != spec.CalculateSize()
+        )
         {
             throw Refusal.Invalid(path, "it has fields that this server does not know; upgrade the server");
         }

@@ -25,8 +25,16 @@ internal static class ResultMapping
         return new ModelResult
         {
             Warnings = { summary.Warnings },
-            Outputs = { summary.Outputs.Select((output, o) => From(output, stored.Model.Outputs[o], stored.Model.Basis, stored.TableRows[o])) },
-            Hyperparameters = { summary.Hyperparameters.Select(h => new Hyperparameter { Name = h.Name, Value = h.Value.ToEstimate() }) },
+            Outputs =
+            {
+                summary.Outputs.Select(
+                    (output, o) => From(output, stored.Model.Outputs[o], stored.Model.Basis, stored.TableRows[o])
+                ),
+            },
+            Hyperparameters =
+            {
+                summary.Hyperparameters.Select(h => new Hyperparameter { Name = h.Name, Value = h.Value.ToEstimate() }),
+            },
             Diagnostics = diagnostics,
         };
     }
@@ -43,7 +51,14 @@ internal static class ResultMapping
 
     public static Estimate ToEstimate(this Summary summary)
     {
-        var estimate = new Estimate { Mean = summary.Mean, Sd = summary.Sd, Q05 = summary.Q05, Q50 = summary.Q50, Q95 = summary.Q95 };
+        var estimate = new Estimate
+        {
+            Mean = summary.Mean,
+            Sd = summary.Sd,
+            Q05 = summary.Q05,
+            Q50 = summary.Q50,
+            Q95 = summary.Q95,
+        };
         if (!double.IsFinite(summary.Mean + summary.Sd + summary.Q05 + summary.Q50 + summary.Q95))
         {
             throw new ArithmeticException("a figure overflowed; check the units of the data and the prior");
@@ -59,14 +74,17 @@ internal static class ResultMapping
 
     private static V1.Validation From(Core.Posteriors.Validation validation, int[] tableRows)
     {
-        V1.HeldOutRow[] rows = [.. validation.Rows.Select(row => new V1.HeldOutRow
-        {
-            Row = tableRows[row.Row] + 1,
-            Observed = row.Observed,
-            Predicted = row.Predicted,
-            Sd = row.Sd,
-            LogDensity = row.LogDensity,
-        })];
+        V1.HeldOutRow[] rows =
+        [
+            .. validation.Rows.Select(row => new V1.HeldOutRow
+            {
+                Row = tableRows[row.Row] + 1,
+                Observed = row.Observed,
+                Predicted = row.Predicted,
+                Sd = row.Sd,
+                LogDensity = row.LogDensity,
+            }),
+        ];
         return new V1.Validation
         {
             LooNrmse = validation.Nrmse,
@@ -78,27 +96,27 @@ internal static class ResultMapping
         };
     }
 
-    private static OutputResult From(OutputSummary output, Observations data, PolynomialBasis basis, int[] tableRows) => new()
-    {
-        Name = data.Name,
-        Rows = data.Rows,
-        Mean = output.Mean.ToEstimate(),
-        Variance = output.Variance.ToEstimate(),
-        Sd = output.Sd.ToEstimate(),
-        NoiseSd = output.NoiseSd.ToEstimate(),
-        Validation = output.Validation is { } validation ? From(validation, tableRows) : null,
-        Coefficients =
+    private static OutputResult From(OutputSummary output, Observations data, PolynomialBasis basis, int[] tableRows) =>
+        new()
         {
-            output.Coefficients.Zip(basis.Terms, (value, term) => new Coefficient
+            Name = data.Name,
+            Rows = data.Rows,
+            Mean = output.Mean.ToEstimate(),
+            Variance = output.Variance.ToEstimate(),
+            Sd = output.Sd.ToEstimate(),
+            NoiseSd = output.NoiseSd.ToEstimate(),
+            Validation = output.Validation is { } validation ? From(validation, tableRows) : null,
+            Coefficients =
             {
-                Degrees = { basis.Degrees(term) },
-                Value = value.ToEstimate(),
-            }),
-        },
-        Sobol =
-        {
-            output.Sobol.Zip(basis.Inputs, (indices, input) =>
-                new SobolIndex { Input = input.Name, First = indices.First.ToEstimate(), Total = indices.Total.ToEstimate() }),
-        },
-    };
+                output.Coefficients.Zip(basis.Terms, (value, term) =>
+                    new Coefficient { Degrees = { basis.Degrees(term) }, Value = value.ToEstimate() }
+                ),
+            },
+            Sobol = { output.Sobol.Zip(basis.Inputs, (indices, input) => new SobolIndex
+                    {
+                        Input = input.Name,
+                        First = indices.First.ToEstimate(),
+                        Total = indices.Total.ToEstimate(),
+                    }) },
+        };
 }

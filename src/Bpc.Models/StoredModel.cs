@@ -17,5 +17,6 @@ internal sealed record StoredModel(ModelDefinition Definition, Model Model, int[
     public bool HasBasis => Definition.Basis is not null;
 
     /// <summary>The closed form, which needs no draws, or else the pooled chains.</summary>
-    public Posterior Posterior(IDrawSource draws, IEnumerable<double[]> tallies) => Model.IsExact ? Model.Fit(Sampler) : Model.Pool(draws, Sampler.Seed, tallies);
+    public Posterior Posterior(IDrawSource draws, IEnumerable<double[]> tallies) =>
+        Model.IsExact ? Model.Fit(Sampler) : Model.Pool(draws, Sampler.Seed, tallies);
 }

@@ -23,7 +23,9 @@ internal static class TableCheck
         if (table.Values.Count % table.Columns.Count != 0)
         {
             throw Refusal.Invalid(
-                $"{field}.values", $"{table.Values.Count} values do not fill rows of {table.Columns.Count} columns");
+                $"{field}.values",
+                $"{table.Values.Count} values do not fill rows of {table.Columns.Count} columns"
+            );
         }
 
         if (table.Missing.Any(position => position < 0 || position >= table.Values.Count))

@@ -34,7 +34,17 @@ internal static unsafe class Cholesky
                     {
                         int count = Math.Min(Tile.Height, height - r);
                         var rows = new TileRows(panel + r, count, 1, Tile.Width);
-                        Products.AddEdge(rows, first, panel, -1, band + (r * stride) + first, stride, count, height, r + 1);
+                        Products.AddEdge(
+                            rows,
+                            first,
+                            panel,
+                            -1,
+                            band + (r * stride) + first,
+                            stride,
+                            count,
+                            height,
+                            r + 1
+                        );
                     }
                 }
 
@@ -83,12 +93,17 @@ internal static unsafe class Cholesky
 
         double* panel = Panel.Scratch((size + (2 * Tile.Height)) * Tile.Width);
         double* tile = panel + ((size + Tile.Height) * Tile.Width);
-        fixed (double* lower = &factor[0, 0], result = &inverse[0, 0], upper = &work[0, 0])
+        fixed (
+            double* lower = &factor[0, 0],
+                result = &inverse[0, 0],
+                upper = &work[0, 0]
+        )
         {
             nint stride = work.RowStride;
             for (int first = (size - 1) / Tile.Width * Tile.Width; first >= 0; first -= Tile.Width)
             {
-                int depth = size - first, width = Math.Min(Tile.Width, depth);
+                int depth = size - first,
+                    width = Math.Min(Tile.Width, depth);
                 new Span<double>(panel, depth * Tile.Width).Clear();
                 for (int j = 0; j < width; j++)
                 {
@@ -104,7 +119,14 @@ internal static unsafe class Cholesky
                     var rows = new TileRows(upper + (i * stride) + i, height, stride, 1);
                     new Span<double>(tile, Tile.Height * Tile.Width).Clear();
                     Tile.AddProduct(rows, size - i, panel + ((i - first) * Tile.Width), 1, tile, Tile.Width);
-                    Panel.Unpack(tile, height, width, result + ((nint)i * inverse.RowStride) + first, inverse.RowStride, 1);
+                    Panel.Unpack(
+                        tile,
+                        height,
+                        width,
+                        result + ((nint)i * inverse.RowStride) + first,
+                        inverse.RowStride,
+                        1
+                    );
                 }
             }
         }

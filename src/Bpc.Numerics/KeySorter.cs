@@ -6,7 +6,8 @@ namespace Bpc.Numerics;
 /// <remarks>A radix sort on 22 bits of each value's place in the range, then a comparison sort within equal keys.</remarks>
 internal sealed class KeySorter(int size)
 {
-    private const int Bits = 11, Buckets = 1 << Bits;
+    private const int Bits = 11,
+        Buckets = 1 << Bits;
 
     private readonly int[] _keys = new int[size];
     private readonly int[] _byLowBits = new int[size];
@@ -21,18 +22,24 @@ internal sealed class KeySorter(int size)
     public void Sort(ReadOnlySpan<double> values)
     {
         Matrix.RequireShape(values.Length == size);
-        double least = double.PositiveInfinity, most = double.NegativeInfinity;
+        double least = double.PositiveInfinity,
+            most = double.NegativeInfinity;
         foreach (double value in values)
         {
             (least, most) = (double.MinNative(least, value), double.MaxNative(most, value));
         }
 
         double stretch = ((Buckets * Buckets) - 1) / (most - least);
-        Span<int> low = _starts.AsSpan(0, Buckets), high = _starts.AsSpan(Buckets);
+        Span<int> low = _starts.AsSpan(0, Buckets),
+            high = _starts.AsSpan(Buckets);
         _starts.AsSpan().Clear();
         for (int i = 0; i < values.Length; i++)
         {
-            int key = _keys[i] = Math.Clamp(double.ConvertToIntegerNative<int>((values[i] - least) * stretch), 0, (Buckets * Buckets) - 1);
+            int key = _keys[i] = Math.Clamp(
+                double.ConvertToIntegerNative<int>((values[i] - least) * stretch),
+                0,
+                (Buckets * Buckets) - 1
+            );
             low[key & (Buckets - 1)]++;
             high[key >> Bits]++;
         }

@@ -10,9 +10,7 @@ public readonly struct Matrix
 
     /// <summary>A matrix of zeros, stored by rows.</summary>
     public Matrix(int rows, int columns)
-        : this(new double[checked(rows * columns)], rows, columns)
-    {
-    }
+        : this(new double[checked(rows * columns)], rows, columns) { }
 
     /// <summary>Views the start of <paramref name="values"/> as a matrix stored by rows.</summary>
     public Matrix(double[] values, int rows, int columns)

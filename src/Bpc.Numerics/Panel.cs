@@ -36,8 +36,14 @@ internal static unsafe class Panel
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Unpack(double* panel, int depth, int width, double* target, nint depthStride, nint widthStride) =>
-        Copy(panel, Tile.Width, 1, target, depthStride, widthStride, depth, width);
+    public static void Unpack(
+        double* panel,
+        int depth,
+        int width,
+        double* target,
+        nint depthStride,
+        nint widthStride
+    ) => Copy(panel, Tile.Width, 1, target, depthStride, widthStride, depth, width);
 
     /// <summary>Solves L X = panel in place. The panel has room for a tile past its last row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -69,8 +75,15 @@ internal static unsafe class Panel
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Copy(
-        double* source, nint sourceRow, nint sourceColumn, double* target, nint targetRow, nint targetColumn,
-        int rows, int columns)
+        double* source,
+        nint sourceRow,
+        nint sourceColumn,
+        double* target,
+        nint targetRow,
+        nint targetColumn,
+        int rows,
+        int columns
+    )
     {
         int j = 0;
         if (sourceColumn == 1 && targetColumn == 1)
@@ -84,11 +97,16 @@ internal static unsafe class Panel
                 }
             }
         }
-        else if (Transposition.IsSupported && rows >= 4 && columns >= 4
-            && ((sourceRow == 1 && targetColumn == 1) || (sourceColumn == 1 && targetRow == 1)))
+        else if (
+            Transposition.IsSupported
+            && rows >= 4
+            && columns >= 4
+            && ((sourceRow == 1 && targetColumn == 1) || (sourceColumn == 1 && targetRow == 1))
+        )
         {
             // The last block of each direction overlaps the one before it, which spares a scalar edge.
-            nint from = sourceRow * sourceColumn, to = targetRow * targetColumn;
+            nint from = sourceRow * sourceColumn,
+                to = targetRow * targetColumn;
             for (; j < columns; j += 4)
             {
                 nint column = Math.Min(j, columns - 4);
@@ -96,15 +114,19 @@ internal static unsafe class Panel
                 {
                     nint row = Math.Min(i, rows - 4);
                     Transposition.FourByFour(
-                        source + (row * sourceRow) + (column * sourceColumn), from,
-                        target + (row * targetRow) + (column * targetColumn), to);
+                        source + (row * sourceRow) + (column * sourceColumn),
+                        from,
+                        target + (row * targetRow) + (column * targetColumn),
+                        to
+                    );
                 }
             }
         }
 
         for (; j < columns; j++)
         {
-            double* from = source + (j * sourceColumn), to = target + (j * targetColumn);
+            double* from = source + (j * sourceColumn),
+                to = target + (j * targetColumn);
             for (int i = 0; i < rows; i++, from += sourceRow, to += targetRow)
             {
                 *to = *from;

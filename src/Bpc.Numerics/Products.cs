@@ -51,11 +51,21 @@ internal static unsafe class Products
             return;
         }
 
-        fixed (double* from = &source[0, 0], to = &target[0, 0])
+        fixed (
+            double* from = &source[0, 0],
+                to = &target[0, 0]
+        )
         {
             Panel.Copy(
-                from, source.RowStride, source.ColumnStride, to, target.ColumnStride, target.RowStride,
-                source.Rows, source.Columns);
+                from,
+                source.RowStride,
+                source.ColumnStride,
+                to,
+                target.ColumnStride,
+                target.RowStride,
+                source.Rows,
+                source.Columns
+            );
         }
     }
 
@@ -70,7 +80,11 @@ internal static unsafe class Products
 
         double* packed = Panel.Scratch(BlockDepth * BlockWidth);
         int evenDepth = EvenPart(a.Columns, BlockDepth);
-        fixed (double* left = &a[0, 0], right = &b[0, 0], result = &c[0, 0])
+        fixed (
+            double* left = &a[0, 0],
+                right = &b[0, 0],
+                result = &c[0, 0]
+        )
         {
             for (int k = 0; k < a.Columns; k += evenDepth)
             {
@@ -81,8 +95,13 @@ internal static unsafe class Products
                     for (int j = first; j < end; j += Tile.Width)
                     {
                         Panel.Pack(
-                            right + ((nint)k * b.RowStride) + ((nint)j * b.ColumnStride), b.RowStride, b.ColumnStride,
-                            depth, Math.Min(Tile.Width, end - j), packed + ((j - first) * depth));
+                            right + ((nint)k * b.RowStride) + ((nint)j * b.ColumnStride),
+                            b.RowStride,
+                            b.ColumnStride,
+                            depth,
+                            Math.Min(Tile.Width, end - j),
+                            packed + ((j - first) * depth)
+                        );
                     }
 
                     for (int i = lowerOnly ? first : 0; i < c.Rows; i += Tile.Height)
@@ -114,8 +133,16 @@ internal static unsafe class Products
     /// <summary>A tile cut by the matrix's edge, or by the diagonal after <paramref name="toDiagonal"/> columns.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     internal static void AddEdge(
-        in TileRows rows, int depth, double* panel, double scale, double* target, nint stride,
-        int height, int width, int toDiagonal)
+        in TileRows rows,
+        int depth,
+        double* panel,
+        double scale,
+        double* target,
+        nint stride,
+        int height,
+        int width,
+        int toDiagonal
+    )
     {
         double* tile = stackalloc double[Tile.Height * Tile.MaxWidth];
         Tile.AddProduct(rows, depth, panel, scale, tile, Tile.Width);

@@ -26,7 +26,9 @@ internal static class Quantiles
     {
         while (values.Length > 8)
         {
-            double a = values[0], b = values[values.Length / 2], c = values[^1];
+            double a = values[0],
+                b = values[values.Length / 2],
+                c = values[^1];
             double pivot = Math.Max(Math.Min(a, b), Math.Min(Math.Max(a, b), c));
             int split = MoveBelow(values, pivot);
             if (split == 0)

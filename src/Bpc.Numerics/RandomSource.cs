@@ -6,7 +6,10 @@ namespace Bpc.Numerics;
 /// <summary>xoshiro256++ (Blackman and Vigna 2021), with a state that can be saved and restored.</summary>
 internal sealed class RandomSource
 {
-    private ulong _s0, _s1, _s2, _s3;
+    private ulong _s0,
+        _s1,
+        _s2,
+        _s3;
 
     /// <summary>Streams that differ in the seed or in any part of the path are independent.</summary>
     public RandomSource(ulong seed, params ReadOnlySpan<int> path)
@@ -49,9 +52,10 @@ internal sealed class RandomSource
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void FillNormal(Span<double> values)
     {
-        for (int i = 0; i < values.Length;)
+        for (int i = 0; i < values.Length; )
         {
-            double u = (2 * NextUniform()) - 1, v = (2 * NextUniform()) - 1;
+            double u = (2 * NextUniform()) - 1,
+                v = (2 * NextUniform()) - 1;
             double radius = (u * u) + (v * v);
             if (radius < 1)
             {
@@ -69,9 +73,11 @@ internal sealed class RandomSource
     public double NextGamma(double shape)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(shape, 1);
-        for (double d = shape - (1.0 / 3); ;)
+        for (double d = shape - (1.0 / 3); ; )
         {
-            double z = NextNormal(), root = 1 + (z / Math.Sqrt(9 * d)), v = root * root * root;
+            double z = NextNormal(),
+                root = 1 + (z / Math.Sqrt(9 * d)),
+                v = root * root * root;
             if (v > 0 && Math.Log(NextUniform()) < (z * z / 2) + (d * (1 - v + Math.Log(v))))
             {
                 return d * v;

@@ -15,7 +15,10 @@ internal static unsafe class Tile
     public static int Width
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Vector512.IsHardwareAccelerated ? 24 : Vector256.IsHardwareAccelerated ? 12 : 6;
+        get =>
+            Vector512.IsHardwareAccelerated ? 24
+            : Vector256.IsHardwareAccelerated ? 12
+            : 6;
     }
 
     /// <summary>C += scale · A · panel, for a whole tile of C. Rows of A past its last repeat the last.</summary>
@@ -38,14 +41,33 @@ internal static unsafe class Tile
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void AddProduct<TLanes, TVector>(
-        in TileRows rows, int depth, double* panel, double scale, double* c, nint cStride)
+        in TileRows rows,
+        int depth,
+        double* panel,
+        double scale,
+        double* c,
+        nint cStride
+    )
         where TLanes : ILanes<TVector>
         where TVector : struct
     {
-        TVector c00 = default, c01 = default, c02 = default, c10 = default, c11 = default, c12 = default;
-        TVector c20 = default, c21 = default, c22 = default, c30 = default, c31 = default, c32 = default;
+        TVector c00 = default,
+            c01 = default,
+            c02 = default,
+            c10 = default,
+            c11 = default,
+            c12 = default;
+        TVector c20 = default,
+            c21 = default,
+            c22 = default,
+            c30 = default,
+            c31 = default,
+            c32 = default;
         double* a = rows.First;
-        nint step = rows.Step, second = rows.Second, third = rows.Third, fourth = rows.Fourth;
+        nint step = rows.Step,
+            second = rows.Second,
+            third = rows.Third,
+            fourth = rows.Fourth;
         for (double* end = panel + ((nint)depth * 3 * TLanes.Count); panel < end; panel += 3 * TLanes.Count)
         {
             TVector b0 = TLanes.Load(panel);

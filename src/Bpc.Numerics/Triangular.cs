@@ -17,7 +17,10 @@ internal static unsafe class Triangular
         }
 
         double* panel = Panel.Scratch((b.Rows + Tile.Height) * Tile.Width);
-        fixed (double* factor = &lower[0, 0], values = &b[0, 0])
+        fixed (
+            double* factor = &lower[0, 0],
+                values = &b[0, 0]
+        )
         {
             for (int j = 0; j < b.Columns; j += Tile.Width)
             {
@@ -34,15 +37,21 @@ internal static unsafe class Triangular
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddSquaredNorms(Matrix upper, Matrix b, Span<double> sums)
     {
-        Matrix.RequireShape(upper.Rows == upper.Columns && upper.Rows == b.Rows && upper.ColumnStride == 1 && sums.Length == b.Columns);
+        Matrix.RequireShape(
+            upper.Rows == upper.Columns && upper.Rows == b.Rows && upper.ColumnStride == 1 && sums.Length == b.Columns
+        );
         if (b.IsEmpty)
         {
             return;
         }
 
         double* panel = Panel.Scratch((b.Rows + Tile.Height + 1) * Tile.Width);
-        double* tile = panel + (b.Rows * Tile.Width), total = tile + (Tile.Height * Tile.Width);
-        fixed (double* factor = &upper[0, 0], values = &b[0, 0])
+        double* tile = panel + (b.Rows * Tile.Width),
+            total = tile + (Tile.Height * Tile.Width);
+        fixed (
+            double* factor = &upper[0, 0],
+                values = &b[0, 0]
+        )
         {
             for (int j = 0; j < b.Columns; j += Tile.Width)
             {

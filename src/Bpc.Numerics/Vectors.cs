@@ -11,8 +11,12 @@ internal static class Vectors
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
         Matrix.RequireShape(x.Length == y.Length);
-        ReadOnlySpan<Vector<double>> a = Whole(x), b = Whole(y)[..a.Length];
-        Vector<double> s0 = default, s1 = default, s2 = default, s3 = default;
+        ReadOnlySpan<Vector<double>> a = Whole(x),
+            b = Whole(y)[..a.Length];
+        Vector<double> s0 = default,
+            s1 = default,
+            s2 = default,
+            s3 = default;
         int i = 0;
         for (; i + 3 < a.Length; i += 4)
         {

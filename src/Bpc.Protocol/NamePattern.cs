@@ -7,7 +7,8 @@ internal static class NamePattern
 {
     public static bool IsPattern(string name) => name.AsSpan().ContainsAny('*', '?');
 
-    public static bool Matches(string pattern, string name) => IsPattern(pattern)
-        ? FileSystemName.MatchesSimpleExpression(pattern.Replace(@"\", @"\\", StringComparison.Ordinal), name)
-        : pattern == name;
+    public static bool Matches(string pattern, string name) =>
+        IsPattern(pattern)
+            ? FileSystemName.MatchesSimpleExpression(pattern.Replace(@"\", @"\\", StringComparison.Ordinal), name)
+            : pattern == name;
 }

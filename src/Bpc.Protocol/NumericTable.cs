@@ -12,7 +12,10 @@ public sealed class NumericTable
     {
         if (columns.Count == 0 ? values.Length > 0 : values.Length % columns.Count != 0)
         {
-            throw new ArgumentException($"{values.Length} values do not fill rows of {columns.Count} columns.", nameof(values));
+            throw new ArgumentException(
+                $"{values.Length} values do not fill rows of {columns.Count} columns.",
+                nameof(values)
+            );
         }
 
         (Columns, Values) = (columns, values);

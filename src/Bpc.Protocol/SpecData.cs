@@ -23,7 +23,10 @@ internal static class SpecData
         return copy;
     }
 
-    private static IEnumerable<(IMessage Owner, FieldDescriptor Field, string Path)> Fields(IMessage message, string path)
+    private static IEnumerable<(IMessage Owner, FieldDescriptor Field, string Path)> Fields(
+        IMessage message,
+        string path
+    )
     {
         foreach (FieldDescriptor field in message.Descriptor.Fields.InDeclarationOrder())
         {
@@ -34,7 +37,8 @@ internal static class SpecData
                 string { Length: > 0 } when field.Name == "data" => [(message, field, here)],
                 IMessage child => Fields(child, here + "."),
                 IEnumerable<IMessage> children => children.SelectMany((child, i) => Fields(child, $"{here}[{i}].")),
-                System.Collections.IDictionary map => map.Keys.Cast<object>()
+                System.Collections.IDictionary map => map
+                    .Keys.Cast<object>()
                     .SelectMany(key => map[key] is IMessage child ? Fields(child, $"{here}.{key}.") : []),
                 _ => [],
             };

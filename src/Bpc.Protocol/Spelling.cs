@@ -3,9 +3,11 @@ namespace Bpc.V1;
 /// <summary>Suggestions for names that were not found.</summary>
 internal static class Spelling
 {
-    private const int Listed = 8, Compared = 64;
+    private const int Listed = 8,
+        Compared = 64;
 
-    public static string Nearest(string name, IEnumerable<string> known) => known.MinBy(candidate => Distance(name, candidate)) ?? "";
+    public static string Nearest(string name, IEnumerable<string> known) =>
+        known.MinBy(candidate => Distance(name, candidate)) ?? "";
 
     /// <summary>A close match as a question, or else what there is to choose from.</summary>
     public static string Hint(string name, IReadOnlyCollection<string> known)
@@ -30,8 +32,13 @@ internal static class Spelling
         {
             for (int j = 0; j <= b.Length; j++)
             {
-                cost[i, j] = i == 0 || j == 0 ? i + j
-                    : Math.Min(Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1, cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                cost[i, j] =
+                    i == 0 || j == 0
+                        ? i + j
+                        : Math.Min(
+                            Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1,
+                            cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)
+                        );
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 {
                     cost[i, j] = Math.Min(cost[i, j], cost[i - 2, j - 2] + 1);

@@ -26,4 +26,12 @@ public sealed record TurnStart(string ModelName, int Target, byte[]? Checkpoint)
 
 /// <summary>What a turn leaves behind: its draws, and the state after them.</summary>
 public sealed record TurnEnd(
-    ChainPhase Phase, int Sweeps, byte[]? Checkpoint, int FirstDraw, byte[] Draws, double CpuSeconds, string? Error = null, byte[]? Tally = null);
+    ChainPhase Phase,
+    int Sweeps,
+    byte[]? Checkpoint,
+    int FirstDraw,
+    byte[] Draws,
+    double CpuSeconds,
+    string? Error = null,
+    byte[]? Tally = null
+);

@@ -5,9 +5,7 @@ namespace Bpc.Storage;
 /// <summary>The little in which databases differ. All other SQL is shared.</summary>
 public abstract class Database : IAsyncDisposable
 {
-    private protected Database()
-    {
-    }
+    private protected Database() { }
 
     /// <summary>What to call the store in messages.</summary>
     public abstract string Description { get; }
@@ -40,23 +38,24 @@ public abstract class Database : IAsyncDisposable
     }
 
     /// <summary>Commits if the work returns true, and otherwise leaves no trace.</summary>
-    internal Task<bool> Transact(Func<Sql, Task<bool>> work) => Run(async sql =>
-    {
-        await using DbTransaction transaction = await sql.Connection.BeginTransactionAsync();
-        sql = sql with { Transaction = transaction };
-        if (TransactionSetup is not null)
+    internal Task<bool> Transact(Func<Sql, Task<bool>> work) =>
+        Run(async sql =>
         {
-            await sql.Execute($"{new Sql.Code(TransactionSetup)}");
-        }
+            await using DbTransaction transaction = await sql.Connection.BeginTransactionAsync();
+            sql = sql with { Transaction = transaction };
+            if (TransactionSetup is not null)
+            {
+                await sql.Execute($"{new Sql.Code(TransactionSetup)}");
+            }
 
-        if (!await work(sql))
-        {
-            return false;
-        }
+            if (!await work(sql))
+            {
+                return false;
+            }
 
-        await transaction.CommitAsync();
-        return true;
-    });
+            await transaction.CommitAsync();
+            return true;
+        });
 
     private protected abstract Task<DbConnection> Connect();
 

@@ -10,7 +10,15 @@ namespace Bpc.Storage;
 /// <param name="Target">The draws that each chain is to reach; zero where no chain runs.</param>
 /// <param name="Created">Milliseconds since 1970.</param>
 /// <param name="Headline">What a list shows.</param>
-public sealed record ModelRow(string Id, string Name, long Version, ModelState State, int Target, long Created, ModelHeadline Headline);
+public sealed record ModelRow(
+    string Id,
+    string Name,
+    long Version,
+    ModelState State,
+    int Target,
+    long Created,
+    ModelHeadline Headline
+);
 
 /// <summary>A model's large part, which changes only once, when its basis is chosen.</summary>
 /// <param name="Definition">The encoded definition.</param>
@@ -18,4 +26,10 @@ public sealed record ModelRow(string Id, string Name, long Version, ModelState S
 /// <param name="Chains">The chains to queue.</param>
 /// <param name="Memory">The bytes that each needs.</param>
 /// <param name="Study">The study that it belongs to, if any.</param>
-public sealed record ModelPlan(byte[] Definition, IEnumerable<string> Datasets, int Chains, long Memory, string? Study = null);
+public sealed record ModelPlan(
+    byte[] Definition,
+    IEnumerable<string> Datasets,
+    int Chains,
+    long Memory,
+    string? Study = null
+);

@@ -15,20 +15,34 @@ public sealed class PostgresDatabase : Database
     {
         try
         {
-            NpgsqlConnectionStringBuilder settings = connectionString.StartsWith("postgres", StringComparison.Ordinal) && connectionString.Contains("://")
-                ? FromUrl(new Uri(connectionString))
-                : new(connectionString);
+            NpgsqlConnectionStringBuilder settings =
+                connectionString.StartsWith("postgres", StringComparison.Ordinal) && connectionString.Contains("://")
+                    ? FromUrl(new Uri(connectionString))
+                    : new(connectionString);
 
             // Npgsql's default pool of 100 would use up a default server with two silos.
-            settings.MaxPoolSize = connectionString.Contains("pool size", StringComparison.OrdinalIgnoreCase)
-                || connectionString.Contains("poolsize", StringComparison.OrdinalIgnoreCase) ? settings.MaxPoolSize : DefaultPoolSize;
-            settings.MaxAutoPrepare = connectionString.Contains("prepare", StringComparison.OrdinalIgnoreCase) ? settings.MaxAutoPrepare : 64;
-            settings.GssEncryptionMode = connectionString.Contains("gss", StringComparison.OrdinalIgnoreCase) ? settings.GssEncryptionMode : GssEncryptionMode.Disable;
-            _source = new NpgsqlSlimDataSourceBuilder(settings.ConnectionString).EnableTransportSecurity().EnableIntegratedSecurity().Build();
+            settings.MaxPoolSize =
+                connectionString.Contains("pool size", StringComparison.OrdinalIgnoreCase)
+                || connectionString.Contains("poolsize", StringComparison.OrdinalIgnoreCase)
+                    ? settings.MaxPoolSize
+                    : DefaultPoolSize;
+            settings.MaxAutoPrepare = connectionString.Contains("prepare", StringComparison.OrdinalIgnoreCase)
+                ? settings.MaxAutoPrepare
+                : 64;
+            settings.GssEncryptionMode = connectionString.Contains("gss", StringComparison.OrdinalIgnoreCase)
+                ? settings.GssEncryptionMode
+                : GssEncryptionMode.Disable;
+            _source = new NpgsqlSlimDataSourceBuilder(settings.ConnectionString)
+                .EnableTransportSecurity()
+                .EnableIntegratedSecurity()
+                .Build();
         }
-        catch (Exception error) when (error is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
+        catch (Exception error)
+            when (error is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
         {
-            throw new StoreException("the database's connection string is not valid; write it as Host=HOST;Database=NAME;Username=USER;Password=SECRET");
+            throw new StoreException(
+                "the database's connection string is not valid; write it as Host=HOST;Database=NAME;Username=USER;Password=SECRET"
+            );
         }
     }
 
@@ -57,15 +71,29 @@ public sealed class PostgresDatabase : Database
         }
     }
 
-    private protected override StoreException Explain(DbException error) => (error as PostgresException) switch
-    {
-        { SqlState: PostgresErrorCodes.DiskFull } =>
-            new("the database's disk is full; free some space and try again. Stored models are whole", cause: error),
-        { SqlState: IdleInTransaction or PostgresErrorCodes.UniqueViolation or PostgresErrorCodes.DeadlockDetected } or { IsTransient: true } =>
-            new($"the database is busy or restarting ({((PostgresException)error).MessageText})", isTransient: true, error),
-        { } refusal => new($"the database refused ({refusal.MessageText}); check its name, the user's rights and its free space", cause: error),
-        null => new($"the database cannot be reached ({error.Message.TrimEnd('.')}); check that it is running", isTransient: true, error),
-    };
+    private protected override StoreException Explain(DbException error) =>
+        (error as PostgresException) switch
+        {
+            { SqlState: PostgresErrorCodes.DiskFull } => new(
+                "the database's disk is full; free some space and try again. Stored models are whole",
+                cause: error
+            ),
+            { SqlState: IdleInTransaction or PostgresErrorCodes.UniqueViolation or PostgresErrorCodes.DeadlockDetected }
+            or { IsTransient: true } => new(
+                $"the database is busy or restarting ({((PostgresException)error).MessageText})",
+                isTransient: true,
+                error
+            ),
+            { } refusal => new(
+                $"the database refused ({refusal.MessageText}); check its name, the user's rights and its free space",
+                cause: error
+            ),
+            null => new(
+                $"the database cannot be reached ({error.Message.TrimEnd('.')}); check that it is running",
+                isTransient: true,
+                error
+            ),
+        };
 
     private static NpgsqlConnectionStringBuilder FromUrl(Uri url)
     {
@@ -78,10 +106,16 @@ public sealed class PostgresDatabase : Database
             Username = user[0],
             Password = user.ElementAtOrDefault(1),
         };
-        foreach (string[] pair in url.Query.TrimStart('?').Split('&', StringSplitOptions.RemoveEmptyEntries).Select(part => part.Split('=', 2)))
+        foreach (
+            string[] pair in url
+                .Query.TrimStart('?')
+                .Split('&', StringSplitOptions.RemoveEmptyEntries)
+                .Select(part => part.Split('=', 2))
+        )
         {
             string value = Uri.UnescapeDataString(pair[^1]);
-            settings[Uri.UnescapeDataString(pair[0])] = pair[0] == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
+            settings[Uri.UnescapeDataString(pair[0])] =
+                pair[0] == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
         }
 
         return settings;

@@ -33,7 +33,12 @@ internal readonly record struct Sql(DbConnection Connection, DbTransaction? Tran
     {
         DbCommand command = Connection.CreateCommand();
         command.Transaction = Transaction;
-        object[] holes = [.. statement.GetArguments().Select((value, i) => value is Code code ? code.Text : Add(command, $"@p{i}", value))];
+        object[] holes =
+        [
+            .. statement
+                .GetArguments()
+                .Select((value, i) => value is Code code ? code.Text : Add(command, $"@p{i}", value)),
+        ];
         command.CommandText = string.Format(CultureInfo.InvariantCulture, statement.Format, holes);
         return command;
     }
@@ -63,7 +68,9 @@ internal readonly record struct Sql(DbConnection Connection, DbTransaction? Tran
 
 internal static class RowReading
 {
-    public static byte[]? Bytes(this DbDataReader row, int column) => row.IsDBNull(column) ? null : row.GetFieldValue<byte[]>(column);
+    public static byte[]? Bytes(this DbDataReader row, int column) =>
+        row.IsDBNull(column) ? null : row.GetFieldValue<byte[]>(column);
 
-    public static string? Text(this DbDataReader row, int column) => row.IsDBNull(column) ? null : row.GetString(column);
+    public static string? Text(this DbDataReader row, int column) =>
+        row.IsDBNull(column) ? null : row.GetString(column);
 }

@@ -6,7 +6,11 @@ namespace Bpc.Storage;
 /// <summary>A workspace's store: one file, written ahead so that a killed process leaves it whole.</summary>
 public sealed class SqliteDatabase(string path) : Database
 {
-    private const int Busy = 5, Locked = 6, Corrupt = 11, Full = 13, NotADatabase = 26;
+    private const int Busy = 5,
+        Locked = 6,
+        Corrupt = 11,
+        Full = 13,
+        NotADatabase = 26;
 
     private readonly string _connectionString = new SqliteConnectionStringBuilder { DataSource = path }.ToString();
     private bool _isPrepared;
@@ -31,7 +35,8 @@ public sealed class SqliteDatabase(string path) : Database
             await using SqliteCommand command = connection.CreateCommand();
 
             // A power cut may lose the last commits, which the chains then repeat exactly.
-            command.CommandText = (_isPrepared ? "" : "PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL; ")
+            command.CommandText =
+                (_isPrepared ? "" : "PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL; ")
                 + "PRAGMA busy_timeout = 30000; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON";
             await command.ExecuteNonQueryAsync();
             _isPrepared = true;
@@ -44,11 +49,21 @@ public sealed class SqliteDatabase(string path) : Database
         }
     }
 
-    private protected override StoreException Explain(DbException error) => (error as SqliteException)?.SqliteErrorCode switch
-    {
-        Busy or Locked => new($"{path} is locked by another program", isTransient: true, error),
-        Full => new($"the disk that holds {path} is full; free some space and try again. Stored models are whole", cause: error),
-        Corrupt or NotADatabase => new($"{path} is damaged or is not a workspace; restore it, or set BPC_HOME to another folder", cause: error),
-        _ => new($"cannot use {path} ({error.Message.TrimEnd('.')}); check its permissions and the free disk space", cause: error),
-    };
+    private protected override StoreException Explain(DbException error) =>
+        (error as SqliteException)?.SqliteErrorCode switch
+        {
+            Busy or Locked => new($"{path} is locked by another program", isTransient: true, error),
+            Full => new(
+                $"the disk that holds {path} is full; free some space and try again. Stored models are whole",
+                cause: error
+            ),
+            Corrupt or NotADatabase => new(
+                $"{path} is damaged or is not a workspace; restore it, or set BPC_HOME to another folder",
+                cause: error
+            ),
+            _ => new(
+                $"cannot use {path} ({error.Message.TrimEnd('.')}); check its permissions and the free disk space",
+                cause: error
+            ),
+        };
 }

@@ -14,8 +14,24 @@ namespace Bpc.Api.Tests;
 /// <summary>Valid requests with a few fields set at random give a finite result or a refusal.</summary>
 public sealed class AnyRequestTests
 {
-    private static readonly SpecTables Tables = new(new Dictionary<string, NumericTable> { ["runs"] = Plane.Table() }, new Dictionary<string, string>());
-    private static readonly double[] Numbers = [0, 1, -1, 0.5, 2, 3, 1e-300, 1e300, -1e300, double.NaN, double.PositiveInfinity];
+    private static readonly SpecTables Tables = new(
+        new Dictionary<string, NumericTable> { ["runs"] = Plane.Table() },
+        new Dictionary<string, string>()
+    );
+    private static readonly double[] Numbers =
+    [
+        0,
+        1,
+        -1,
+        0.5,
+        2,
+        3,
+        1e-300,
+        1e300,
+        -1e300,
+        double.NaN,
+        double.PositiveInfinity,
+    ];
     private static readonly int[] Counts = [0, 1, 2, 3, -1, int.MaxValue];
     private static readonly string[] Texts = ["", "x1", "x2", "y", "runs", "*", "observe", "\n"];
 
@@ -23,12 +39,22 @@ public sealed class AnyRequestTests
     public void AnySpec()
     {
         int fitted = 0;
-        Seeded.Check(Gen.Int.Select(seed => Edited(Plane.Spec("runs", $"{Plane.Exact}, 'sampler': {{'chains': 1, 'warmup': 3, 'draws': 8}}"), seed)), 1500, spec => fitted += Answers(() =>
-        {
-            RequestCheck.Check(spec);
-            StoredModel stored = SpecResolver.Resolve(spec, Tables, new Dictionary<string, Posterior>());
-            return ResultMapping.From(stored, stored.Model.Fit(stored.Sampler with { Chains = 1, Warmup = 3, Draws = 8 }).Summary);
-        }));
+        Seeded.Check(
+            Gen.Int.Select(seed =>
+                Edited(Plane.Spec("runs", $"{Plane.Exact}, 'sampler': {{'chains': 1, 'warmup': 3, 'draws': 8}}"), seed)
+            ),
+            1500,
+            spec =>
+                fitted += Answers(() =>
+                {
+                    RequestCheck.Check(spec);
+                    StoredModel stored = SpecResolver.Resolve(spec, Tables, new Dictionary<string, Posterior>());
+                    return ResultMapping.From(
+                        stored,
+                        stored.Model.Fit(stored.Sampler with { Chains = 1, Warmup = 3, Draws = 8 }).Summary
+                    );
+                })
+        );
         Assert.InRange(fitted, 100, int.MaxValue);
     }
 
@@ -43,13 +69,14 @@ public sealed class AnyRequestTests
             new GetSobolRequest(),
             new GetVarianceDistributionRequest(),
             new GetOutputDistributionRequest { Samples = 1000 },
-            new SuggestRunsRequest { Count = 1 });
+            new SuggestRunsRequest { Count = 1 }
+        );
         int answered = 0;
         Seeded.Check(Gen.Select(valid, Gen.Int, Edited), 500, request => answered += Answers(() =>
-        {
-            RequestCheck.Check(request);
-            return ModelQueries.Answer(posterior, true, Any.Pack(request));
-        }));
+            {
+                RequestCheck.Check(request);
+                return ModelQueries.Answer(posterior, true, Any.Pack(request));
+            }));
         Assert.InRange(answered, 50, int.MaxValue);
     }
 

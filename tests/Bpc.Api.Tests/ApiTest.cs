@@ -24,7 +24,9 @@ public abstract class ApiTest(SharedServer server) : IDisposable
         return refusal;
     }
 
-    protected async Task<ModelSpec> Spec(string more = Plane.Exact, int rows = 20) => Plane.Spec(await Client.Upload(Plane.Table(rows)), more);
+    protected async Task<ModelSpec> Spec(string more = Plane.Exact, int rows = 20) =>
+        Plane.Spec(await Client.Upload(Plane.Table(rows)), more);
 
-    protected async Task<ModelResult> Fit(string more = Plane.Exact, int rows = 20) => await Client.Fit(Name, await Spec(more, rows), replace: true);
+    protected async Task<ModelResult> Fit(string more = Plane.Exact, int rows = 20) =>
+        await Client.Fit(Name, await Spec(more, rows), replace: true);
 }

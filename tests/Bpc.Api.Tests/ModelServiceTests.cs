@@ -23,7 +23,13 @@ public sealed class ModelServiceTests(SharedServer server) : ApiTest(server)
     [Fact]
     public async Task AModelIsListedCancelledResumedAndDeleted()
     {
-        await Client.Create(new CreateModelRequest { Name = Name, Spec = await Spec("'prior': {'ridge': {}}, 'sampler': {'chains': 1, 'warmup': 1000000}") });
+        await Client.Create(
+            new CreateModelRequest
+            {
+                Name = Name,
+                Spec = await Spec("'prior': {'ridge': {}}, 'sampler': {'chains': 1, 'warmup': 1000000}"),
+            }
+        );
         await Refused(StatusCode.FailedPrecondition, Client.GetSobol(new() { Name = Name }));
         Assert.Equal(ModelState.Cancelled, (await Client.Cancel(Name)).State);
         Assert.Equal(ModelState.Cancelled, (await Client.List().SingleAsync(model => model.Name == Name)).State);
@@ -37,7 +43,10 @@ public sealed class ModelServiceTests(SharedServer server) : ApiTest(server)
     {
         const string Horseshoe = "'prior': {'horseshoe': {}}";
         Diagnostics converged = (await Fit(Horseshoe)).Diagnostics;
-        Assert.True(converged is { Converged: true, MaxRhat: < 1.01, MinEssBulk: >= 400, MinEssTail: >= 400 }, $"{converged}");
+        Assert.True(
+            converged is { Converged: true, MaxRhat: < 1.01, MinEssBulk: >= 400, MinEssTail: >= 400 },
+            $"{converged}"
+        );
 
         ModelResult capped = await Fit($"{Horseshoe}, 'sampler': {{'max_draws': 20}}");
         Assert.Equal((false, 20), (capped.Diagnostics.Converged, capped.Diagnostics.Draws));
@@ -48,7 +57,11 @@ public sealed class ModelServiceTests(SharedServer server) : ApiTest(server)
     [Theory]
     [InlineData("'inputs': [{'name': 'x1', 'uniform': {'lower': 1, 'upper': 0}}]", "spec.inputs[0]", "x1")]
     [InlineData("'inputs': [{'name': 'x1', 'normal': {'mean': 0, 'sd': 0}}]", "spec.inputs[0]", "x1")]
-    [InlineData("'inputs': [{'name': 'x1', 'normal': {'mean': 'NaN', 'sd': 1}}]", "spec.inputs[0].normal.mean", "finite")]
+    [InlineData(
+        "'inputs': [{'name': 'x1', 'normal': {'mean': 'NaN', 'sd': 1}}]",
+        "spec.inputs[0].normal.mean",
+        "finite"
+    )]
     [InlineData("'inputs': [{'name': 'x1', 'lognormal': {'mean': 1, 'sigma': 1}}]", "spec.inputs[0]", "x1")]
     [InlineData("'outputs': [{'name': 'z', 'data': 'DATA'}]", "spec.outputs[0]", "no column 'z'")]
     [InlineData("'outputs': [{'name': 'y', 'data': 'runs.csv'}]", "spec.outputs[0]", "upload it first")]
@@ -68,33 +81,77 @@ public sealed class ModelServiceTests(SharedServer server) : ApiTest(server)
     [Fact]
     public async Task WhatIsTooLargeIsRefusedWithinTheServersSmallHeap()
     {
-        static NumericTable Wide(int columns) => new([.. Enumerable.Range(1, columns).Select(i => $"x{i}"), "y"], [.. Enumerable.Range(0, 3 * (columns + 1)).Select(i => Math.Sin(i))]);
+        static NumericTable Wide(int columns) =>
+            new(
+                [.. Enumerable.Range(1, columns).Select(i => $"x{i}"), "y"],
+                [.. Enumerable.Range(0, 3 * (columns + 1)).Select(i => Math.Sin(i))]
+            );
         ModelSpec spec = Plane.Spec(await Client.Upload(Wide(225)), "'basis': {'total_order': {'degree': 10}}");
-        Assert.Matches("1.17e.17 terms.*total order 2", (await Refused(StatusCode.InvalidArgument, Client.Fit(Name, spec))).Message);
+        Assert.Matches(
+            "1.17e.17 terms.*total order 2",
+            (await Refused(StatusCode.InvalidArgument, Client.Fit(Name, spec))).Message
+        );
         await Refused(StatusCode.InvalidArgument, Client.Upload(Wide(Limits.Columns)));
 
         spec = await Spec();
-        var study = new StudySpec { Name = Name, Base = spec, Splits = new() { Repeats = int.MaxValue } };
+        var study = new StudySpec
+        {
+            Name = Name,
+            Base = spec,
+            Splits = new() { Repeats = int.MaxValue },
+        };
         Assert.Contains("1,000,000", (await Refused(StatusCode.InvalidArgument, Client.RunStudy(study))).Message);
-        var many = new ModelSpec(spec) { Outputs = { Enumerable.Range(0, 100).Select(o => new OutputSpec(spec.Outputs[0]) { Name = $"y{o}", Column = "y" }) } };
+        var many = new ModelSpec(spec)
+        {
+            Outputs =
+            {
+                Enumerable.Range(0, 100).Select(o => new OutputSpec(spec.Outputs[0]) { Name = $"y{o}", Column = "y" }),
+            },
+        };
         await Refused(StatusCode.InvalidArgument, Client.Fit(Name, many));
 
         await Fit();
-        await Refused(StatusCode.InvalidArgument, Client.GetCovariance(new() { Name = Name, Points = Plane.Points(new double[200_000]) }));
-        await Refused(StatusCode.InvalidArgument, Client.DrawFunctions(new() { Name = Name, Points = Plane.Points(0, 0), Count = int.MaxValue }));
+        await Refused(
+            StatusCode.InvalidArgument,
+            Client.GetCovariance(new() { Name = Name, Points = Plane.Points(new double[200_000]) })
+        );
+        await Refused(
+            StatusCode.InvalidArgument,
+            Client.DrawFunctions(
+                new()
+                {
+                    Name = Name,
+                    Points = Plane.Points(0, 0),
+                    Count = int.MaxValue,
+                }
+            )
+        );
         await Refused(StatusCode.InvalidArgument, Client.SuggestRuns(new() { Name = Name, Count = int.MaxValue }));
-        await Refused(StatusCode.InvalidArgument, Client.GetOutputDistribution(new() { Name = Name, Samples = int.MaxValue }));
-        await Refused(StatusCode.InvalidArgument, Client.DesignRuns(new() { Inputs = { (await Client.Get(Name)).Spec.Inputs }, Count = int.MaxValue }));
+        await Refused(
+            StatusCode.InvalidArgument,
+            Client.GetOutputDistribution(new() { Name = Name, Samples = int.MaxValue })
+        );
+        await Refused(
+            StatusCode.InvalidArgument,
+            Client.DesignRuns(new() { Inputs = { (await Client.Get(Name)).Spec.Inputs }, Count = int.MaxValue })
+        );
     }
 
     [Fact]
     public async Task HealthAndReflectionAnswer()
     {
         using GrpcChannel channel = GrpcChannel.ForAddress(Url);
-        Assert.Equal(HealthCheckResponse.Types.ServingStatus.Serving, (await new Health.HealthClient(channel).CheckAsync(new())).Status);
-        using AsyncDuplexStreamingCall<ServerReflectionRequest, ServerReflectionResponse> call = new ServerReflection.ServerReflectionClient(channel).ServerReflectionInfo();
+        Assert.Equal(
+            HealthCheckResponse.Types.ServingStatus.Serving,
+            (await new Health.HealthClient(channel).CheckAsync(new())).Status
+        );
+        using AsyncDuplexStreamingCall<ServerReflectionRequest, ServerReflectionResponse> call =
+            new ServerReflection.ServerReflectionClient(channel).ServerReflectionInfo();
         await call.RequestStream.WriteAsync(new() { ListServices = "" });
         await call.ResponseStream.MoveNext();
-        Assert.Subset(call.ResponseStream.Current.ListServicesResponse.Service.Select(service => service.Name).ToHashSet(), Services.All.Select(service => service.FullName).ToHashSet());
+        Assert.Subset(
+            call.ResponseStream.Current.ListServicesResponse.Service.Select(service => service.Name).ToHashSet(),
+            Services.All.Select(service => service.FullName).ToHashSet()
+        );
     }
 }

@@ -10,7 +10,10 @@ internal static class Plane
     public static NumericTable Table(int rows = 20)
     {
         Matrix sample = Problems.Sample(rows, 2, x => 3 + (2 * x[0]) + x[1]);
-        return new NumericTable(["x1", "x2", "y"], [.. Enumerable.Range(0, rows).SelectMany(sample.Transposed.CopyColumn)]);
+        return new NumericTable(
+            ["x1", "x2", "y"],
+            [.. Enumerable.Range(0, rows).SelectMany(sample.Transposed.CopyColumn)]
+        );
     }
 
     /// <param name="data">The table's id.</param>
@@ -18,8 +21,31 @@ internal static class Plane
     public static ModelSpec Spec(string data, string more = Exact)
     {
         ModelSpec spec = ModelSpec.Parser.ParseJson($"{{{more}}}".Replace('\'', '"').Replace("DATA", data));
-        spec.Inputs.Add(spec.Inputs.Count > 0 ? [] : [new InputSpec { Name = "x*", Uniform = new() { Lower = -1, Upper = 1 } }]);
-        spec.Outputs.Add(spec.Outputs.Count > 0 ? [] : [new OutputSpec { Name = "y", Data = data, Noise = new() { Sd = 1e-3 } }]);
+        spec.Inputs.Add(
+            spec.Inputs.Count > 0
+                ? []
+                :
+                [
+                    new InputSpec
+                    {
+                        Name = "x*",
+                        Uniform = new() { Lower = -1, Upper = 1 },
+                    },
+                ]
+        );
+        spec.Outputs.Add(
+            spec.Outputs.Count > 0
+                ? []
+                :
+                [
+                    new OutputSpec
+                    {
+                        Name = "y",
+                        Data = data,
+                        Noise = new() { Sd = 1e-3 },
+                    },
+                ]
+        );
         spec.Basis ??= new() { TotalOrder = new() { Degree = 2 } };
         return spec;
     }

@@ -12,26 +12,47 @@ public sealed class SecurityTests
     [Fact]
     public async Task AMissingOrWrongTokenIsRefusedOnEveryMethodAndPage()
     {
-        using var sandbox = new Sandbox { Environment = { ["BPC_TOKEN"] = Token, ["BPC_Logging__LogLevel__Default"] = "Debug" } };
+        using var sandbox = new Sandbox
+        {
+            Environment = { ["BPC_TOKEN"] = Token, ["BPC_Logging__LogLevel__Default"] = "Debug" },
+        };
         (Tool server, string url) = sandbox.Serve("http", "--admin", "http://127.0.0.1:0");
         using GrpcChannel channel = GrpcChannel.ForAddress(url);
-        MethodDescriptor[] methods = [.. Services.All.Append(Grpc.Health.V1.Health.Descriptor).Append(Grpc.Reflection.V1Alpha.ServerReflection.Descriptor).SelectMany(service => service.Methods)];
+        MethodDescriptor[] methods =
+        [
+            .. Services
+                .All.Append(Grpc.Health.V1.Health.Descriptor)
+                .Append(Grpc.Reflection.V1Alpha.ServerReflection.Descriptor)
+                .SelectMany(service => service.Methods),
+        ];
         Assert.InRange(methods.Length, 30, 100);
         foreach (MethodDescriptor method in methods)
         {
             Assert.Equal(StatusCode.Unauthenticated, await Call(channel, method, null));
             Assert.Equal(StatusCode.Unauthenticated, await Call(channel, method, Token[..^1]));
-            Assert.Contains(await Call(channel, method, Token), (StatusCode[])[StatusCode.OK, StatusCode.InvalidArgument, StatusCode.NotFound]);
+            Assert.Contains(
+                await Call(channel, method, Token),
+                (StatusCode[])[StatusCode.OK, StatusCode.InvalidArgument, StatusCode.NotFound]
+            );
         }
 
-        using var web = new HttpClient { BaseAddress = new Uri(server.Output.Split('\n')[1]["Admin pages on ".Length..]) };
+        using var web = new HttpClient
+        {
+            BaseAddress = new Uri(server.Output.Split('\n')[1]["Admin pages on ".Length..]),
+        };
         Assert.Equal(HttpStatusCode.OK, (await web.GetAsync("/livez")).StatusCode);
         Assert.Equal(HttpStatusCode.OK, (await web.GetAsync("/readyz")).StatusCode);
         Assert.Equal(HttpStatusCode.Unauthorized, (await web.GetAsync("/metrics")).StatusCode);
         Assert.Equal(HttpStatusCode.Unauthorized, (await web.GetAsync("/dashboard/")).StatusCode);
 
         using var client = new BpcClient(url, Token);
-        await client.Fit("model", Plane.Spec(await client.Upload(Plane.Table()), "'prior': {'ridge': {}}, 'sampler': {'chains': 2, 'draws': 50}"));
+        await client.Fit(
+            "model",
+            Plane.Spec(
+                await client.Upload(Plane.Table()),
+                "'prior': {'ridge': {}}, 'sampler': {'chains': 2, 'draws': 50}"
+            )
+        );
         web.DefaultRequestHeaders.Authorization = new AuthenticationHeaderValue("Bearer", Token);
         Assert.Matches(@"(?m)^bpc_\w*draws\w*(\{.*\})? 100\b", await web.GetStringAsync("/metrics"));
         Assert.Contains("Orleans", await web.GetStringAsync("/dashboard/"));
@@ -66,11 +87,22 @@ public sealed class SecurityTests
     private static async Task<StatusCode> Call(GrpcChannel channel, MethodDescriptor method, string? token)
     {
         Marshaller<byte[]> bytes = Marshallers.Create<byte[]>(message => message, message => message);
-        using AsyncServerStreamingCall<byte[]> call = channel.CreateCallInvoker().AsyncServerStreamingCall(
-            new Method<byte[], byte[]>(MethodType.ServerStreaming, method.Service.FullName, method.Name, bytes, bytes),
-            null,
-            new CallOptions(token is null ? null : [new("authorization", $"Bearer {token}")]),
-            []);
-        return await Record.ExceptionAsync(() => call.ResponseStream.MoveNext()) is RpcException error ? error.StatusCode : StatusCode.OK;
+        using AsyncServerStreamingCall<byte[]> call = channel
+            .CreateCallInvoker()
+            .AsyncServerStreamingCall(
+                new Method<byte[], byte[]>(
+                    MethodType.ServerStreaming,
+                    method.Service.FullName,
+                    method.Name,
+                    bytes,
+                    bytes
+                ),
+                null,
+                new CallOptions(token is null ? null : [new("authorization", $"Bearer {token}")]),
+                []
+            );
+        return await Record.ExceptionAsync(() => call.ResponseStream.MoveNext()) is RpcException error
+            ? error.StatusCode
+            : StatusCode.OK;
     }
 }

@@ -22,7 +22,17 @@ internal static class Accuracy
         Replicates("Blade A", Data("blades/a_train"), Data("blades/a_test"), 50, 5, 2, 0.5);
         Replicates("Blade A", Data("blades/a_train"), Data("blades/a_test"), 150, 1, 2, 0.22);
         Matrix ls89 = Data("ls89/experiment");
-        Report("LS89, 100 splits", 15, "", 0.19, [.. PaperExperiments.Splits(ls89).Select(split => Score(Ls89Inputs, split.Train, split.Test, ls89.AsOutput().Sd))]);
+        Report(
+            "LS89, 100 splits",
+            15,
+            "",
+            0.19,
+            [
+                .. PaperExperiments
+                    .Splits(ls89)
+                    .Select(split => Score(Ls89Inputs, split.Train, split.Test, ls89.AsOutput().Sd)),
+            ]
+        );
         Own("Smooth, 6 inputs", 6, TestFunctions.Smooth, 0, 60, 5);
         Own("Kinked, 4 inputs", 4, TestFunctions.Kinked, 0, 80, 8);
         Own("Friedman with noise, 10 inputs", 10, TestFunctions.Friedman, 1, 80, 4);
@@ -36,14 +46,24 @@ internal static class Accuracy
     public static void SeveralOutputs()
     {
         Header();
-        Matrix[] train = [.. "abc".Select(blade => Data($"blades/{blade}_train"))], test = [.. "abc".Select(blade => Data($"blades/{blade}_test"))];
+        Matrix[] train = [.. "abc".Select(blade => Data($"blades/{blade}_train"))],
+            test = [.. "abc".Select(blade => Data($"blades/{blade}_test"))];
         void Together(string name, Matrix[] tables, params double[] targets)
         {
             Posterior? posterior = null;
-            double seconds = Seconds(() => posterior = Default(UnitInputs(25), [.. tables.Select((table, o) => table.AsOutput(name: $"y{o}"))]).Fit(Brief(400)));
+            double seconds = Seconds(() =>
+                posterior = Default(UnitInputs(25), [.. tables.Select((table, o) => table.AsOutput(name: $"y{o}"))])
+                    .Fit(Brief(400))
+            );
             foreach ((int o, double target) in targets.Index())
             {
-                Report($"Blade {"ABC"[o]} {name}", tables[o].Rows, Lars(tables[o], test[o], tables[o].Rows, 1, 2), target, [Score(posterior!, test[o], o, null, seconds)]);
+                Report(
+                    $"Blade {"ABC"[o]} {name}",
+                    tables[o].Rows,
+                    Lars(tables[o], test[o], tables[o].Rows, 1, 2),
+                    target,
+                    [Score(posterior!, test[o], o, null, seconds)]
+                );
             }
         }
 
@@ -51,23 +71,72 @@ internal static class Accuracy
         Together("with all of B and C", [train[0].SliceRows(0, 30), train[1], train[2]], 0.42);
     }
 
-    private static void Header() => Head("Data", "Rows", "LARS", "Target", "Ours", "Its own leave-one-out", "Coverage", "Converged", "Seconds a fit");
+    private static void Header() =>
+        Head(
+            "Data",
+            "Rows",
+            "LARS",
+            "Target",
+            "Ours",
+            "Its own leave-one-out",
+            "Coverage",
+            "Converged",
+            "Seconds a fit"
+        );
 
-    private static void Own(string name, int inputs, Func<double[], double> function, double noiseSd, int rows, int larsDegree) =>
-        Replicates(name, Sample(3 * rows, inputs, function, noiseSd), Sample(1000, inputs, function, noiseSd, seed: 2), rows, inputs > 20 ? 1 : 3, larsDegree, null);
+    private static void Own(
+        string name,
+        int inputs,
+        Func<double[], double> function,
+        double noiseSd,
+        int rows,
+        int larsDegree
+    ) =>
+        Replicates(
+            name,
+            Sample(3 * rows, inputs, function, noiseSd),
+            Sample(1000, inputs, function, noiseSd, seed: 2),
+            rows,
+            inputs > 20 ? 1 : 3,
+            larsDegree,
+            null
+        );
 
-    private static void Replicates(string name, Matrix train, Matrix test, int rows, int count, int larsDegree, double? target) => Report(
-        count > 1 ? $"{name}, median of {count}" : name,
-        rows,
-        Lars(train, test, rows, count, larsDegree),
-        target,
-        [.. Enumerable.Range(0, count).Select(k => Score(UnitInputs(train.Columns - 1), train.SliceRows(k * rows, rows), test))]);
+    private static void Replicates(
+        string name,
+        Matrix train,
+        Matrix test,
+        int rows,
+        int count,
+        int larsDegree,
+        double? target
+    ) =>
+        Report(
+            count > 1 ? $"{name}, median of {count}" : name,
+            rows,
+            Lars(train, test, rows, count, larsDegree),
+            target,
+            [
+                .. Enumerable
+                    .Range(0, count)
+                    .Select(k => Score(UnitInputs(train.Columns - 1), train.SliceRows(k * rows, rows), test)),
+            ]
+        );
 
     private static string Lars(Matrix train, Matrix test, int rows, int count, int degree)
     {
         using var sandbox = new Sandbox();
         string error = Tool.Run(
-            Needs.Python("openturns"), Needs.Shared("peers/lars.py"), sandbox.Write("train.csv", train), sandbox.Write("test.csv", test), $"{degree}", $"{rows}", $"{count}").Succeeded().Output;
+                Needs.Python("openturns"),
+                Needs.Shared("peers/lars.py"),
+                sandbox.Write("train.csv", train),
+                sandbox.Write("test.csv", test),
+                $"{degree}",
+                $"{rows}",
+                $"{count}"
+            )
+            .Succeeded()
+            .Output;
         return $"{double.Parse(error, CultureInfo.InvariantCulture):g2}";
     }
 
@@ -78,16 +147,30 @@ internal static class Accuracy
         return Score(posterior!, test, 0, sd, seconds);
     }
 
-    private static Scores Score(Posterior posterior, Matrix test, int output, double? sd, double seconds) => new(
-        posterior.TestError(test, output, sd), posterior.Summary.Outputs[output].Validation!.Nrmse, posterior.TestCoverage(test, output), posterior.Summary.Convergence!.HasConverged, seconds);
+    private static Scores Score(Posterior posterior, Matrix test, int output, double? sd, double seconds) =>
+        new(
+            posterior.TestError(test, output, sd),
+            posterior.Summary.Outputs[output].Validation!.Nrmse,
+            posterior.TestCoverage(test, output),
+            posterior.Summary.Convergence!.HasConverged,
+            seconds
+        );
 
     private static void Report(string name, int rows, string lars, double? target, Scores[] fits)
     {
         double error = fits.Select(fit => fit.Error).Median();
         Coverages.Add(fits.Average(fit => fit.Coverage));
         Row(
-            name, $"{rows}", lars, $"{target}", $"{error:g2}" + (error > target ? " (missed)" : ""), $"{fits.Select(fit => fit.LeftOut).Median():g2}",
-            $"{100 * Coverages[^1]:F0}%", $"{fits.Count(fit => fit.HasConverged)} of {fits.Length}", $"{fits.Select(fit => fit.Seconds).Median():F1}");
+            name,
+            $"{rows}",
+            lars,
+            $"{target}",
+            $"{error:g2}" + (error > target ? " (missed)" : ""),
+            $"{fits.Select(fit => fit.LeftOut).Median():g2}",
+            $"{100 * Coverages[^1]:F0}%",
+            $"{fits.Count(fit => fit.HasConverged)} of {fits.Length}",
+            $"{fits.Select(fit => fit.Seconds).Median():F1}"
+        );
     }
 
     private sealed record Scores(double Error, double LeftOut, double Coverage, bool HasConverged, double Seconds);

@@ -40,7 +40,7 @@ internal static class Measure
     public static double Best(Action work, double budget = 0.4)
     {
         double best = Seconds(work);
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < budget;)
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < budget; )
         {
             best = Math.Min(best, Seconds(work));
         }
@@ -49,14 +49,31 @@ internal static class Measure
     }
 
     /// <summary>Runs the command under GNU time.</summary>
-    public static (Outcome Outcome, double Seconds, double Megabytes) Command(Sandbox sandbox, params IEnumerable<string> arguments)
+    public static (Outcome Outcome, double Seconds, double Megabytes) Command(
+        Sandbox sandbox,
+        params IEnumerable<string> arguments
+    )
     {
-        Outcome outcome = sandbox.StartOther("/usr/bin/time", ["-o", "cost", "-f", "%e %M", Program, .. arguments]).Finish(seconds: 3600).Succeeded();
-        double[] cost = [.. File.ReadAllText(sandbox.PathOf("cost")).Split(' ').Select(text => double.Parse(text, CultureInfo.InvariantCulture))];
+        Outcome outcome = sandbox
+            .StartOther("/usr/bin/time", ["-o", "cost", "-f", "%e %M", Program, .. arguments])
+            .Finish(seconds: 3600)
+            .Succeeded();
+        double[] cost =
+        [
+            .. File.ReadAllText(sandbox.PathOf("cost"))
+                .Split(' ')
+                .Select(text => double.Parse(text, CultureInfo.InvariantCulture)),
+        ];
         return (outcome, cost[0], cost[1] * 1024 / 1e6);
     }
 
     /// <summary>Runs a peer on one thread, and reads its last line as JSON.</summary>
-    public static JsonNode Peer(string program, params IEnumerable<string> arguments) => JsonNode.Parse(
-        new Tool(program, arguments, environment: [new("OPENBLAS_NUM_THREADS", "1")]).Finish(seconds: 7200).Succeeded().Output.Trim().Split('\n')[^1])!;
+    public static JsonNode Peer(string program, params IEnumerable<string> arguments) =>
+        JsonNode.Parse(
+            new Tool(program, arguments, environment: [new("OPENBLAS_NUM_THREADS", "1")])
+                .Finish(seconds: 7200)
+                .Succeeded()
+                .Output.Trim()
+                .Split('\n')[^1]
+        )!;
 }

@@ -11,7 +11,8 @@ internal static class PredictionRate
 
     public static void Run()
     {
-        Matrix train = Data("blades/a_train").SliceRows(0, 150), points = Sample(Points, 25, _ => 0).SliceColumns(0, 25);
+        Matrix train = Data("blades/a_train").SliceRows(0, 150),
+            points = Sample(Points, 25, _ => 0).SliceColumns(0, 25);
         Posterior posterior = new Model(TotalOrder(25, 2), [train.AsOutput()], new HorseshoePrior()).Fit(Brief(2000));
         Head("Who", "Seconds", "Peak MB");
         Row("NumPy on OpenBLAS, one thread", $"{KernelRates.OpenBlas("predict", Points).Number("seconds"):F1}", "");
@@ -20,9 +21,15 @@ internal static class PredictionRate
         using var sandbox = new Sandbox();
         sandbox.Write("model.yaml", Spec(2, "horseshoe: {}", [sandbox.Write("train.csv", train)]));
         Command(sandbox, "fit", "model.yaml");
-        File.WriteAllLines(sandbox.PathOf("points.csv"), Enumerable.Range(0, Points)
-            .Select(row => string.Join(',', points.Transposed.CopyColumn(row).Select(x => $"{x:F6}"))).Prepend(string.Join(',', UnitInputs(25).Select(input => input.Name))));
-        string script = $"exec /usr/bin/time -f '%e %M' '{Measure.Program}' predict model points.csv --no-quantiles > /dev/null";
+        File.WriteAllLines(
+            sandbox.PathOf("points.csv"),
+            Enumerable
+                .Range(0, Points)
+                .Select(row => string.Join(',', points.Transposed.CopyColumn(row).Select(x => $"{x:F6}")))
+                .Prepend(string.Join(',', UnitInputs(25).Select(input => input.Name)))
+        );
+        string script =
+            $"exec /usr/bin/time -f '%e %M' '{Measure.Program}' predict model points.csv --no-quantiles > /dev/null";
         string[] cost = sandbox.StartOther("sh", "-c", script).Finish().Succeeded().Error.Trim().Split(' ');
         Row("bpc predict --no-quantiles, CSV to CSV", cost[0], $"{double.Parse(cost[1]) * 1024 / 1e6:F0}");
     }

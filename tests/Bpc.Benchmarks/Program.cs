@@ -20,7 +20,9 @@ string[] speed = ["stan", "blades", "kernels", "predict", "startup", "scaling"];
 string[] chosen = [.. args.SelectMany(name => name == "speed" ? speed : [name])];
 if (chosen.Length == 0 || !chosen.All(parts.ContainsKey))
 {
-    Console.Error.WriteLine($"Name one or more of: {string.Join(", ", parts.Keys)}; or speed, for {string.Join(", ", speed)}.");
+    Console.Error.WriteLine(
+        $"Name one or more of: {string.Join(", ", parts.Keys)}; or speed, for {string.Join(", ", speed)}."
+    );
     return 2;
 }
 

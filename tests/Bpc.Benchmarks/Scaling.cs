@@ -26,7 +26,10 @@ internal static class Scaling
         Head("Chains of 500 draws, 120 terms", "Seconds", "Peak MB");
         foreach (int chains in (int[])[16, 256])
         {
-            sandbox.Write("model.yaml", Spec(3, "horseshoe: {}", [table], sampler: $"chains: {chains}, warmup: 200, draws: 500"));
+            sandbox.Write(
+                "model.yaml",
+                Spec(3, "horseshoe: {}", [table], sampler: $"chains: {chains}, warmup: 200, draws: 500")
+            );
             (_, double seconds, double megabytes) = Command(sandbox, "fit", "model.yaml", "--replace");
             Row($"{chains}", $"{seconds:F1}", $"{megabytes:F0}");
         }
@@ -34,13 +37,29 @@ internal static class Scaling
 
     private static void Sweep(Prior prior, int outputs, int rows, PolynomialBasis basis)
     {
-        const int Warmup = 30, Batch = 20;
+        const int Warmup = 30,
+            Batch = 20;
         var model = new Model(
-            basis, [.. Enumerable.Range(0, outputs).Select(o => Sample(rows, basis.Inputs.Count, TestFunctions.Friedman, 0.5, (ulong)o).AsOutput(name: $"y{o}"))], prior);
+            basis,
+            [
+                .. Enumerable
+                    .Range(0, outputs)
+                    .Select(o =>
+                        Sample(rows, basis.Inputs.Count, TestFunctions.Friedman, 0.5, (ulong)o).AsOutput(name: $"y{o}")
+                    ),
+            ],
+            prior
+        );
         var chain = new Chain(model, new SamplerSettings { Warmup = Warmup }, 0);
         double[] draw = new double[model.Layout.Width];
         void Steps(int count) => Enumerable.Range(0, count).ToList().ForEach(_ => chain.Step(draw));
         Steps(Warmup);
-        Row(prior.Name, $"{outputs}", $"{rows:N0}", $"{basis.Count:N0}", $"{1000 * Best(() => Steps(Batch), 1) / Batch:g3}");
+        Row(
+            prior.Name,
+            $"{outputs}",
+            $"{rows:N0}",
+            $"{basis.Count:N0}",
+            $"{1000 * Best(() => Steps(Batch), 1) / Batch:g3}"
+        );
     }
 }

@@ -8,7 +8,10 @@ internal static class Reading
     static Reading() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
     public static byte[] Bytes(string text, string encoding = "utf-8", bool withMark = false) =>
-        [.. withMark ? Encoding.GetEncoding(encoding).GetPreamble() : [], .. Encoding.GetEncoding(encoding).GetBytes(text)];
+        [
+            .. withMark ? Encoding.GetEncoding(encoding).GetPreamble() : [],
+            .. Encoding.GetEncoding(encoding).GetBytes(text),
+        ];
 
     public static UserTable Table(byte[] bytes, TableOptions? options = null)
     {
@@ -16,14 +19,27 @@ internal static class Reading
         return TableReader.ReadParts(file, options ?? new TableOptions(), null).Single();
     }
 
-    public static (NumericTable Table, List<string> Notes) Columns(string text, TableOptions? options = null, ModelSpec? spec = null) =>
-        Columns(Bytes(text), options, spec);
+    public static (NumericTable Table, List<string> Notes) Columns(
+        string text,
+        TableOptions? options = null,
+        ModelSpec? spec = null
+    ) => Columns(Bytes(text), options, spec);
 
     /// <summary>The columns that a fit would use.</summary>
-    public static (NumericTable Table, List<string> Notes) Columns(byte[] bytes, TableOptions? options = null, ModelSpec? spec = null)
+    public static (NumericTable Table, List<string> Notes) Columns(
+        byte[] bytes,
+        TableOptions? options = null,
+        ModelSpec? spec = null
+    )
     {
         UserTable table = Table(bytes, options);
-        spec ??= new ModelSpec { Outputs = { new OutputSpec { Name = table.LastNumeric().Label, Data = "runs" } } };
+        spec ??= new ModelSpec
+        {
+            Outputs =
+            {
+                new OutputSpec { Name = table.LastNumeric().Label, Data = "runs" },
+            },
+        };
         var columns = new SpecColumns(spec, new Dictionary<string, UserTable> { ["runs"] = table }, _ => "");
         return (columns.Take()["runs"], columns.Notes);
     }

@@ -27,35 +27,77 @@ public sealed class SpecTests
     [InlineData(Yaml, "utf-16", true)]
     [InlineData(Json, "utf-8", false)]
     public void ASpecMeansWhatProtobufsOwnParserMakesOfItsJson(string text, string encoding, bool withMark) =>
-        Assert.Equal(ModelSpec.Parser.ParseJson(Json), Spec(Bytes(text.ReplaceLineEndings("\r\n"), encoding, withMark)));
+        Assert.Equal(
+            ModelSpec.Parser.ParseJson(Json),
+            Spec(Bytes(text.ReplaceLineEndings("\r\n"), encoding, withMark))
+        );
 
     [Theory]
-    [InlineData("basis: {}\nprior: {horseshoe: {sparsty: 0.1}}", "line 2: unknown key 'sparsty'; the nearest valid key is 'sparsity'")]
+    [InlineData(
+        "basis: {}\nprior: {horseshoe: {sparsty: 0.1}}",
+        "line 2: unknown key 'sparsty'; the nearest valid key is 'sparsity'"
+    )]
     [InlineData("prior: {ridge: {}, horseshoe: {}}", "exclude each other")]
     [InlineData("sampler: {draws: 1}\nsampler: {draws: 2}", "line 2: 'sampler' is given twice")]
     [InlineData("sampler: {draws: -5}", "sampler.draws must be a whole number")]
     [InlineData("prior: {gaussian: {sd: .nan}}", "must be a finite number")]
     [InlineData("inputs: [{name: *x}]", "in quotes")]
     [InlineData("outputs: [\n{name: y", "not valid YAML")]
-    public void AFaultNamesItsLine(string text, string message) => Assert.Contains(message, Assert.Throws<InputException>(() => Spec(text)).Message);
+    public void AFaultNamesItsLine(string text, string message) =>
+        Assert.Contains(message, Assert.Throws<InputException>(() => Spec(text)).Message);
 
     [Fact]
     public void DeepNestingAndRunawayAliasesAreRefused()
     {
-        string aliases = "a0: &a0 [1, 1]\n" + string.Concat(Enumerable.Range(1, 60).Select(i => $"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n"));
+        string aliases =
+            "a0: &a0 [1, 1]\n"
+            + string.Concat(Enumerable.Range(1, 60).Select(i => $"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n"));
         Assert.Contains("aliases counted in full", Assert.Throws<InputException>(() => Spec(aliases)).Message);
         Assert.Contains("nested", Assert.Throws<InputException>(() => Spec(new string('[', 1_000_000))).Message);
-        Assert.Contains("nested", Assert.Throws<InputException>(() => Spec(string.Concat(Enumerable.Repeat("- ", 10_000)))).Message);
+        Assert.Contains(
+            "nested",
+            Assert.Throws<InputException>(() => Spec(string.Concat(Enumerable.Repeat("- ", 10_000)))).Message
+        );
     }
 
     [Fact]
     public void AnyEditOfASpecGivesASpecOrACleanError()
     {
-        Gen<string> piece = Gen.OneOfConst("", "{", "}", "[", "]", ":", ": ", ",", "\n", "  ", "- ", "&a ", "*a", "<<: ", "\"", "'", "\\", "!!", "?", "|", "---\n", "\t", "~", "\0", "1e999");
+        Gen<string> piece = Gen.OneOfConst(
+            "",
+            "{",
+            "}",
+            "[",
+            "]",
+            ":",
+            ": ",
+            ",",
+            "\n",
+            "  ",
+            "- ",
+            "&a ",
+            "*a",
+            "<<: ",
+            "\"",
+            "'",
+            "\\",
+            "!!",
+            "?",
+            "|",
+            "---\n",
+            "\t",
+            "~",
+            "\0",
+            "1e999"
+        );
         int read = 0;
         Seeded.Check(Gen.Select(Gen.Int[0, Yaml.Length - 1], Gen.Int[0, 6], piece).Array[1, 3], 3000, edits =>
         {
-            string text = edits.Aggregate(Yaml, (before, edit) => before[..Math.Min(edit.Item1, before.Length)] + edit.Item3 + before[Math.Min(edit.Item1 + edit.Item2, before.Length)..]);
+            string text = edits.Aggregate(Yaml, (before, edit) =>
+                before[..Math.Min(edit.Item1, before.Length)]
+                + edit.Item3
+                + before[Math.Min(edit.Item1 + edit.Item2, before.Length)..]
+            );
             read += EndsCleanly(() => Spec(text)) ? 1 : 0;
         });
         Assert.InRange(read, 30, 2970);

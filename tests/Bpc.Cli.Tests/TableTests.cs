@@ -15,7 +15,9 @@ public sealed class TableTests
     [InlineData("a\tb\ty\r0.5\t1200.25\t-1e-3\r1.5\t3400.5\t2\r2.25\t5600.75\t30\r")]
     [InlineData("a,b,y\n0.5,\"1,200.25\",-0.001\n1.5,\"3,400.5\",2\n2.25,\"5,600.75\",30\n")]
     [InlineData("a,b,y\n\"0,5\",\"1200,25\",\"-0,001\"\n\"1,5\",\"3400,5\",2\n\"2,25\",\"5600,75\",30\n")]
-    [InlineData("   a        b         y\n 5.0D-01  1.20025D+03 -1.0D-03\n 1.5D+00  3.4005D+03   2.0D+00\n 2.25d0   5.60075D3    3.0D+01\n")]
+    [InlineData(
+        "   a        b         y\n 5.0D-01  1.20025D+03 -1.0D-03\n 1.5D+00  3.4005D+03   2.0D+00\n 2.25d0   5.60075D3    3.0D+01\n"
+    )]
     [InlineData("# a b y\n0.5 1200.25 -0.001\n1.5 3400.5 2\n2.25 5600.75 30\n")]
     [InlineData("% made by solver 2.1\n% a,b,y\n0.5,1200.25,-0.001\n1.5,3400.5,2\n# restarted\n2.25,5600.75,30\n")]
     [InlineData("Rig test 7, March\n\na,b,y\n[m],[kPa],[-]\n0.5,1200.25,-0.001\n1.5,3400.5,2\n2.25,5600.75,30\n")]
@@ -23,7 +25,9 @@ public sealed class TableTests
     [InlineData("a,b,y,,\n\n0.5,1200.25,-0.001,,\n,,,,\n1.5,3400.5,2,,\n2.25,5600.75,30,,\n\n\n")]
     [InlineData(",a,b,y\n0,0.5,1200.25,-0.001\n1,1.5,3400.5,2\n2,2.25,5600.75,30\n")]
     [InlineData("\"a\" \"b\" \"y\"\n\"1\" 0.5 1200.25 -0.001\n\"2\" 1.5 3400.5 2\n\"3\" 2.25 5600.75 30\n")]
-    [InlineData("run_id,date,a,who,b,y\n17,2024-03-01,0.5,x,1200.25,-0.001\n4,2024-03-02,1.5,z,3400.5,2\n9,2024-03-04,2.25,x,5600.75,30\n")]
+    [InlineData(
+        "run_id,date,a,who,b,y\n17,2024-03-01,0.5,x,1200.25,-0.001\n4,2024-03-02,1.5,z,3400.5,2\n9,2024-03-04,2.25,x,5600.75,30\n"
+    )]
     [InlineData("a,b,y\n0.5,1200.25,-0.001\na,b,y\n1.5,3400.5,2\n2.25,5600.75,30\n")]
     public void EveryDialectGivesTheCleanTable(string text) => AssertClean(Columns(text).Table);
 
@@ -61,7 +65,9 @@ public sealed class TableTests
     [Fact]
     public void ColumnsThatAreLeftOutAreNamed()
     {
-        string text = "n,Run ID,note,a,y\n" + string.Concat(Enumerable.Range(1, 6).Select(i => $"{i},{i * i},fine,{i}.5,{i}.25\n"));
+        string text =
+            "n,Run ID,note,a,y\n"
+            + string.Concat(Enumerable.Range(1, 6).Select(i => $"{i},{i * i},fine,{i}.5,{i}.25\n"));
         (NumericTable table, List<string> notes) = Columns(text);
         Assert.Equal(["a", "y"], table.Columns);
         Assert.Contains("n (row numbers), Run ID (identifiers), note (text)", Assert.Single(notes));
@@ -86,11 +92,17 @@ public sealed class TableTests
     [InlineData("*******")]
     [InlineData("1e999")]
     public void AFailedRunKeepsItsRow(string word) =>
-        Assert.Equal([0.5, double.NaN, 1.5, 2.5, 2.5, double.NaN, 3.5, 4.5], Columns($"a,y\n0.5,{word}\n1.5,2.5\n2.5,{word}\n3.5,4.5\n").Table.Values);
+        Assert.Equal(
+            [0.5, double.NaN, 1.5, 2.5, 2.5, double.NaN, 3.5, 4.5],
+            Columns($"a,y\n0.5,{word}\n1.5,2.5\n2.5,{word}\n3.5,4.5\n").Table.Values
+        );
 
     [Fact]
     public void ARunWithOnlyItsLabelKeepsItsRow() =>
-        Assert.Equal([0.5, 1.5, double.NaN, double.NaN, 2.5, 3.5], Columns("case,a,y\nfirst,0.5,1.5\nsecond,,\nthird,2.5,3.5\n").Table.Values);
+        Assert.Equal(
+            [0.5, 1.5, double.NaN, double.NaN, 2.5, 3.5],
+            Columns("case,a,y\nfirst,0.5,1.5\nsecond,,\nthird,2.5,3.5\n").Table.Values
+        );
 
     [Theory]
     [InlineData("a,y\n0.5,1.5\n1.5,2.5\nSecond series,\n2.5,3.5\n", "line 4: 'Second series' stands among the rows")]
@@ -113,38 +125,88 @@ public sealed class TableTests
         Assert.Equal(value, Columns("a;y\n1,200;3\n4,500;6\n", new TableOptions { DecimalMark = mark }).Table[0, 0]);
 
     [Fact]
-    public void TwoFilesMustHaveTheSameRows() => Assert.Contains(
-        "has 3 rows but runs has 2", Assert.Throws<InputException>(() => Table(Bytes(Clean)).Beside(Table(Bytes("z\n1.5\n2.5\n")))).Message);
+    public void TwoFilesMustHaveTheSameRows() =>
+        Assert.Contains(
+            "has 3 rows but runs has 2",
+            Assert.Throws<InputException>(() => Table(Bytes(Clean)).Beside(Table(Bytes("z\n1.5\n2.5\n")))).Message
+        );
 
     [Fact]
     public void PartsJoinToTheWholeTable()
     {
         using var file = new InputFile("runs", new MemoryStream(Bytes(Clean)));
-        NumericTable[] parts = [.. TableReader.ReadParts(file, new TableOptions(), 3).Select(part => part.Take([.. part.Columns.Select(column => (column.Name, column))]))];
+        NumericTable[] parts =
+        [
+            .. TableReader
+                .ReadParts(file, new TableOptions(), 3)
+                .Select(part => part.Take([.. part.Columns.Select(column => (column.Name, column))])),
+        ];
         Assert.Equal(3, parts.Length);
         AssertClean(NumericTable.Join(parts));
     }
 
     [Fact]
-    public void WhatAnyDialectWritesIsReadBackExactly() => Seeded.Check(
-        Gen.Select(Gen.Double[-1e7, 1e7].Array[24], Gen.OneOfConst(",", ";", "\t", "   "), Gen.Bool, Gen.OneOfConst("\n", "\r\n", "\r"), Gen.OneOfConst("R", "E16")),
-        300,
-        sample =>
-        {
-            (double[] values, string delimiter, bool comma, string end, string format) = sample;
-            values[0] = 0.5;
-            string Text(double value) => value.ToString(format, CultureInfo.InvariantCulture).Replace('.', comma && delimiter != "," ? ',' : '.');
-            string text = string.Join(end, values.Select(Text).Chunk(3).Prepend(["a", "b", "y"]).Select(row => string.Join(delimiter, row)));
-            Assert.Equal(values, Columns(text).Table.Values);
-        });
+    public void WhatAnyDialectWritesIsReadBackExactly() =>
+        Seeded.Check(
+            Gen.Select(
+                Gen.Double[-1e7, 1e7].Array[24],
+                Gen.OneOfConst(",", ";", "\t", "   "),
+                Gen.Bool,
+                Gen.OneOfConst("\n", "\r\n", "\r"),
+                Gen.OneOfConst("R", "E16")
+            ),
+            300,
+            sample =>
+            {
+                (double[] values, string delimiter, bool comma, string end, string format) = sample;
+                values[0] = 0.5;
+                string Text(double value) =>
+                    value
+                        .ToString(format, CultureInfo.InvariantCulture)
+                        .Replace('.', comma && delimiter != "," ? ',' : '.');
+                string text = string.Join(
+                    end,
+                    values.Select(Text).Chunk(3).Prepend(["a", "b", "y"]).Select(row => string.Join(delimiter, row))
+                );
+                Assert.Equal(values, Columns(text).Table.Values);
+            }
+        );
 
     [Fact]
     public void AnyTextGivesATableOrACleanError()
     {
         Gen<string> piece = Gen.OneOfConst(
-            "1", "2.5", "3,5", "1,234", "-1D-3", "a", "y", "NaN", ",", ",", ";", "\t", " ", "\n", "\n", "\n", "\r", "\"", "#", "[m]", "sep=", "Total", "\0", "é", "1e999", "\uFEFF");
+            "1",
+            "2.5",
+            "3,5",
+            "1,234",
+            "-1D-3",
+            "a",
+            "y",
+            "NaN",
+            ",",
+            ",",
+            ";",
+            "\t",
+            " ",
+            "\n",
+            "\n",
+            "\n",
+            "\r",
+            "\"",
+            "#",
+            "[m]",
+            "sep=",
+            "Total",
+            "\0",
+            "é",
+            "1e999",
+            "\uFEFF"
+        );
         int read = 0;
-        Seeded.Check(piece.Array[0, 40], 3000, pieces => read += EndsCleanly(() => Columns(string.Concat(pieces))) ? 1 : 0);
+        Seeded.Check(piece.Array[0, 40], 3000, pieces =>
+            read += EndsCleanly(() => Columns(string.Concat(pieces))) ? 1 : 0
+        );
         Seeded.Check(Gen.Byte.Array[0, 60], 500, bytes => EndsCleanly(() => Columns(bytes)));
         Assert.InRange(read, 30, 2970);
     }

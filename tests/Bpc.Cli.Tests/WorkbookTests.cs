@@ -40,7 +40,10 @@ public sealed class WorkbookTests
     public void ADoubtfulSheetIsAnError(string? sheet, string message)
     {
         byte[] book = Book.Value;
-        Assert.Contains(message, Assert.Throws<InputException>(() => Columns(book, new TableOptions { Sheet = sheet })).Message);
+        Assert.Contains(
+            message,
+            Assert.Throws<InputException>(() => Columns(book, new TableOptions { Sheet = sheet })).Message
+        );
     }
 
     [Fact]
@@ -48,15 +51,21 @@ public sealed class WorkbookTests
     {
         // The first entry of the zip's directory states its unpacked size 24 bytes in.
         byte[] book = [.. Book.Value];
-        BinaryPrimitives.WriteUInt32LittleEndian(book.AsSpan(book.AsSpan().IndexOf("PK\u0001\u0002"u8) + 24), 2_000_000_000);
+        BinaryPrimitives.WriteUInt32LittleEndian(
+            book.AsSpan(book.AsSpan().IndexOf("PK\u0001\u0002"u8) + 24),
+            2_000_000_000
+        );
         Assert.Contains("unpacks to more than", Assert.Throws<InputException>(() => Columns(book)).Message);
     }
 
     [Fact]
-    public void ADamagedWorkbookGivesATableOrACleanError() => Seeded.Check(Gen.Select(Gen.Int[0, Book.Value.Length - 1], Gen.Byte, Gen.Bool), 200, damage =>
-    {
-        byte[] book = [.. Book.Value];
-        book[damage.Item1] = damage.Item2;
-        EndsCleanly(() => Columns(damage.Item3 ? book : book[..damage.Item1], new TableOptions { Sheet = "First" }));
-    });
+    public void ADamagedWorkbookGivesATableOrACleanError() =>
+        Seeded.Check(Gen.Select(Gen.Int[0, Book.Value.Length - 1], Gen.Byte, Gen.Bool), 200, damage =>
+        {
+            byte[] book = [.. Book.Value];
+            book[damage.Item1] = damage.Item2;
+            EndsCleanly(() =>
+                Columns(damage.Item3 ? book : book[..damage.Item1], new TableOptions { Sheet = "First" })
+            );
+        });
 }

@@ -7,7 +7,8 @@ namespace Bpc.Core.Tests;
 
 public sealed class ChainTests
 {
-    public static TheoryData<string, bool> Kinds => new MatrixTheoryData<string, bool>(["gaussian", "ridge", "horseshoe", "coregional", "adaptive"], [false, true]);
+    public static TheoryData<string, bool> Kinds =>
+        new MatrixTheoryData<string, bool>(["gaussian", "ridge", "horseshoe", "coregional", "adaptive"], [false, true]);
 
     [Theory]
     [MemberData(nameof(Kinds))]
@@ -15,8 +16,10 @@ public sealed class ChainTests
     {
         Model model = TwoOutputs(prior, isStudent);
         var settings = new SamplerSettings { Warmup = 12 };
-        Chain whole = new(model, settings, 3), broken = new(model, settings, 3);
-        double[] expected = new double[model.Layout.Width], actual = new double[model.Layout.Width];
+        Chain whole = new(model, settings, 3),
+            broken = new(model, settings, 3);
+        double[] expected = new double[model.Layout.Width],
+            actual = new double[model.Layout.Width];
         for (int sweep = 0; sweep < 25; sweep++)
         {
             byte[] checkpoint = broken.Save();
@@ -70,10 +73,19 @@ public sealed class ChainTests
     public void EachTermSeesTheLikelihoodOfTheChangesBeforeIt(double noiseSd)
     {
         int[] counts = [30, 70];
-        Observations[] outputs = [.. counts.Select(rows => Sample(rows, 3, TestFunctions.Smooth, seed: (ulong)rows).AsOutput(Noise.Known(noiseSd), $"y{rows}"))];
+        Observations[] outputs =
+        [
+            .. counts.Select(rows =>
+                Sample(rows, 3, TestFunctions.Smooth, seed: (ulong)rows).AsOutput(Noise.Known(noiseSd), $"y{rows}")
+            ),
+        ];
         var model = new Model(TotalOrder(3, 5), outputs, new CoregionalPrior { Standardize = false });
         var probe = new Probe(model, noiseSd);
-        var likelihood = new MarginalLikelihood(model.Problems[0], probe.Scales, new NoiseScales(model.Problems[0], new RandomSource(1)));
+        var likelihood = new MarginalLikelihood(
+            model.Problems[0],
+            probe.Scales,
+            new NoiseScales(model.Problems[0], new RandomSource(1))
+        );
         likelihood.FormGrams();
         likelihood.Refresh();
         new TermSweep(model.Problems[0], probe).Run(default, likelihood);
@@ -100,36 +112,50 @@ public sealed class ChainTests
     [InlineData(1, 1e5)]
     public void TheOutputsUnitsDoNotChangeItsIndices(double scale, double shift)
     {
-        IEnumerable<Summary> Indices(double a, double b) => new Model(
-            TotalOrder(3, 2), [Sample(30, 3, x => (a * TestFunctions.Smooth(x)) + b).AsOutput()], new HorseshoePrior())
-            .Fit(Brief(2000)).Summary.Outputs[0].Sobol.Select(indices => indices.Total);
-        Assert.All(Indices(1, 0).Zip(Indices(scale, shift)), pair => Assert.Equal(pair.First.Mean, pair.Second.Mean, 0.1 * pair.First.Sd));
+        IEnumerable<Summary> Indices(double a, double b) =>
+            new Model(
+                TotalOrder(3, 2),
+                [Sample(30, 3, x => (a * TestFunctions.Smooth(x)) + b).AsOutput()],
+                new HorseshoePrior()
+            )
+                .Fit(Brief(2000))
+                .Summary.Outputs[0]
+                .Sobol.Select(indices => indices.Total);
+        Assert.All(Indices(1, 0).Zip(Indices(scale, shift)), pair =>
+            Assert.Equal(pair.First.Mean, pair.Second.Mean, 0.1 * pair.First.Sd)
+        );
     }
 
     [Fact]
     public void ChainsThatAreTooShortSaySo()
     {
-        ModelSummary summary = TwoOutputs("horseshoe", false).Fit(new SamplerSettings { MaxDraws = 40, Warmup = 5 }).Summary;
+        ModelSummary summary = TwoOutputs("horseshoe", false)
+            .Fit(new SamplerSettings { MaxDraws = 40, Warmup = 5 })
+            .Summary;
         Assert.Equal(40, summary.Convergence!.Draws);
         Assert.StartsWith("NOT CONVERGED", summary.Warnings[0], StringComparison.Ordinal);
     }
 
-    private static Prior PriorNamed(string name) => name switch
-    {
-        "gaussian" => new GaussianPrior(GaussianBelief.Isotropic(TotalOrder(4, 3), 1)),
-        "ridge" => new RidgePrior(),
-        "horseshoe" => new HorseshoePrior(),
-        "coregional" => new CoregionalPrior(),
-        _ => new AdaptivePrior(),
-    };
+    private static Prior PriorNamed(string name) =>
+        name switch
+        {
+            "gaussian" => new GaussianPrior(GaussianBelief.Isotropic(TotalOrder(4, 3), 1)),
+            "ridge" => new RidgePrior(),
+            "horseshoe" => new HorseshoePrior(),
+            "coregional" => new CoregionalPrior(),
+            _ => new AdaptivePrior(),
+        };
 
-    private static Model TwoOutputs(string prior, bool isStudent) => new(
-        TotalOrder(4, 3),
-        [
-            Sample(20, 4, TestFunctions.Smooth, 0.05).AsOutput(Noise.Inferred with { StudentDf = isStudent ? 4 : null }),
-            Sample(50, 4, TestFunctions.Dense, 0.05, seed: 2).AsOutput(Noise.Known(0.05), "z"),
-        ],
-        PriorNamed(prior));
+    private static Model TwoOutputs(string prior, bool isStudent) =>
+        new(
+            TotalOrder(4, 3),
+            [
+                Sample(20, 4, TestFunctions.Smooth, 0.05)
+                    .AsOutput(Noise.Inferred with { StudentDf = isStudent ? 4 : null }),
+                Sample(50, 4, TestFunctions.Dense, 0.05, seed: 2).AsOutput(Noise.Known(0.05), "z"),
+            ],
+            PriorNamed(prior)
+        );
 
     /// <summary>Rescales each term in turn, and compares the sweep's likelihood ratios with dense ones.</summary>
     private sealed class Probe : ScalePrior
@@ -152,7 +178,8 @@ public sealed class ChainTests
 
         public override void Arrange(SweepClock clock, NoiseScales noise) => throw new NotSupportedException();
 
-        public override void UpdateShared(SweepClock clock, MarginalLikelihood likelihood) => throw new NotSupportedException();
+        public override void UpdateShared(SweepClock clock, MarginalLikelihood likelihood) =>
+            throw new NotSupportedException();
 
         public override void Report(Span<double> hyperparameters) => throw new NotSupportedException();
 
@@ -160,18 +187,37 @@ public sealed class ChainTests
         {
             Span<double> local = Scales.Local.Row(term);
             ScaleLikelihood along = likelihood.Along(1, local);
-            double dense = -Dense(), joint = -likelihood.LogDensity(local, 1), single = -along.LogDensity(local[1], 1);
+            double dense = -Dense(),
+                joint = -likelihood.LogDensity(local, 1),
+                single = -along.LogDensity(local[1], 1);
             local[1] *= term % 2 == 0 ? 3 : 0.4;
-            (dense, joint, single) = (dense + Dense(), joint + likelihood.LogDensity(local, 1), single + along.LogDensity(local[1], 1));
+            (dense, joint, single) = (
+                dense + Dense(),
+                joint + likelihood.LogDensity(local, 1),
+                single + along.LogDensity(local[1], 1)
+            );
             Errors.Add(Math.Max(Math.Abs(joint - dense), Math.Abs(single - dense)) / (1 + Math.Abs(dense)));
         }
 
         private double Dense()
         {
             int[] owners = [.. _model.Outputs.SelectMany((output, o) => output.Values.Select(_ => o))];
-            Matrix design = _model.Basis.Evaluate(Matrix.FromRows([.. _model.Outputs.SelectMany(output => Enumerable.Range(0, output.Rows).Select(output.Points.Transposed.CopyColumn))]));
-            Matrix<double> scaled = CreateMatrix.Dense(design.Rows, design.Columns, (i, j) => design[i, j] * Scales.Local[j, owners[i]]);
-            Matrix<double> k = scaled.TransposeAndMultiply(scaled).MapIndexed((i, j, value) => (value * Scales.Shared[0][owners[i], owners[j]]) + (i == j ? _noiseSd * _noiseSd : 0));
+            Matrix design = _model.Basis.Evaluate(
+                Matrix.FromRows([
+                    .. _model.Outputs.SelectMany(output =>
+                        Enumerable.Range(0, output.Rows).Select(output.Points.Transposed.CopyColumn)
+                    ),
+                ])
+            );
+            Matrix<double> scaled = CreateMatrix.Dense(design.Rows, design.Columns, (i, j) =>
+                design[i, j] * Scales.Local[j, owners[i]]
+            );
+            Matrix<double> k = scaled
+                .TransposeAndMultiply(scaled)
+                .MapIndexed(
+                    (i, j, value) =>
+                        (value * Scales.Shared[0][owners[i], owners[j]]) + (i == j ? _noiseSd * _noiseSd : 0)
+                );
             Vector<double> y = CreateVector.DenseOfEnumerable(_model.Outputs.SelectMany(output => output.Values));
             return -(k.Cholesky().DeterminantLn + (y * k.Cholesky().Solve(y))) / 2;
         }

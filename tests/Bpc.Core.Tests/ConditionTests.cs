@@ -16,13 +16,21 @@ public sealed class ConditionTests
     private static readonly Matrix Stated = Matrix.FromRows([0.04, 0.03], [0.03, 0.09]);
 
     public static TheoryData<string, ConditionMode> EveryPriorAndMode =>
-        new MatrixTheoryData<string, ConditionMode>(["exact", "gaussian", "ridge", "horseshoe", "coregional", "adaptive"], Enum.GetValues<ConditionMode>());
+        new MatrixTheoryData<string, ConditionMode>(
+            ["exact", "gaussian", "ridge", "horseshoe", "coregional", "adaptive"],
+            Enum.GetValues<ConditionMode>()
+        );
 
     [Theory]
     [MemberData(nameof(EveryPriorAndMode))]
     public void ExactConditionsHoldInEveryDraw(string prior, ConditionMode mode)
     {
-        Condition[] conditions = [new(0, Functional.Mean, 1.5, 0, mode), new(0, Functional.ValueAt([0.2, -0.4]), 0.7, 0, mode), new(0, Functional.DerivativeAt([-0.7, 0.9], 1), -0.3, 0, mode)];
+        Condition[] conditions =
+        [
+            new(0, Functional.Mean, 1.5, 0, mode),
+            new(0, Functional.ValueAt([0.2, -0.4]), 0.7, 0, mode),
+            new(0, Functional.DerivativeAt([-0.7, 0.9], 1), -0.3, 0, mode),
+        ];
         Posterior posterior = Fit(prior, conditions);
         Assert.Equal(1.5, posterior.Summary.Outputs[0].Mean.Q05, 1e-5);
         Assert.All(posterior.DrawFunctions(Points, 50)[0].CopyColumn(0), value => Assert.Equal(0.7, value, 1e-5));
@@ -49,21 +57,41 @@ public sealed class ConditionTests
     public void ObservingIsAKalmanUpdate(bool isSampled, double tolerance)
     {
         Posterior before = Fit("exact", []);
-        Matrix<double> prior = Dense(before.Covariance(Points)), gain = prior * (prior + Dense(Stated)).Inverse();
+        Matrix<double> prior = Dense(before.Covariance(Points)),
+            gain = prior * (prior + Dense(Stated)).Inverse();
         Vector<double> mean = CreateVector.Dense(before.Predict(Points).Mean);
 
         // A second output with unknown noise makes the whole model sampled, and leaves the first one's posterior alone.
-        Observations[] outputs = [before.Model.Outputs[0], .. isSampled ? [Sample(5, 2, TestFunctions.Dense).AsOutput(name: "z")] : (Observations[])[]];
+        Observations[] outputs =
+        [
+            before.Model.Outputs[0],
+            .. isSampled ? [Sample(5, 2, TestFunctions.Dense).AsOutput(name: "z")] : (Observations[])[],
+        ];
         Posterior after = new Model(Basis, outputs, Gaussian, AtPoints(ConditionMode.Observe), Stated).Fit(Brief(5000));
-        Assert.Equal(mean + (gain * (CreateVector.Dense([1.0, 2]) - mean)), after.Predict(Points).Mean, (a, b) => Math.Abs(a - b) < tolerance);
-        Assert.InRange((Dense(after.Covariance(Points).Slice(0, 2, 0, 2)) - prior + (gain * prior)).Enumerate().Max(Math.Abs), 0, tolerance / 2);
+        Assert.Equal(mean + (gain * (CreateVector.Dense([1.0, 2]) - mean)), after.Predict(Points).Mean, (a, b) =>
+            Math.Abs(a - b) < tolerance
+        );
+        Assert.InRange(
+            (Dense(after.Covariance(Points).Slice(0, 2, 0, 2)) - prior + (gain * prior)).Enumerate().Max(Math.Abs),
+            0,
+            tolerance / 2
+        );
     }
 
     [Fact]
     public void ABoxAverageIsUnderTheInputsDistribution()
     {
-        var basis = new PolynomialBasis([new("u", new UniformMarginal(0, 2)), new("z", new NormalMarginal(0, 1)), new("free", new NormalMarginal(0, 1))], IndexSet.TotalOrder(2));
-        double[] weights = Functional.AverageOver(new Dictionary<int, (double, double)> { [0] = (1, 2), [1] = (0, 50) }).WeightsIn(basis);
+        var basis = new PolynomialBasis(
+            [
+                new("u", new UniformMarginal(0, 2)),
+                new("z", new NormalMarginal(0, 1)),
+                new("free", new NormalMarginal(0, 1)),
+            ],
+            IndexSet.TotalOrder(2)
+        );
+        double[] weights = Functional
+            .AverageOver(new Dictionary<int, (double, double)> { [0] = (1, 2), [1] = (0, 50) })
+            .WeightsIn(basis);
         double Of(params Factor[] factors) => weights[basis.IndexOf(new Term(factors))];
         Assert.Equal(Math.Sqrt(3) / 2, Of(new Factor(0, 1)), 1e-10);
         Assert.Equal(Math.Sqrt(3) * Normal.PDF(0, 1, 0), Of(new Factor(0, 1), new Factor(1, 1)), 1e-10);
@@ -73,21 +101,43 @@ public sealed class ConditionTests
     [Fact]
     public void ContradictionsAreNamedAndRepeatsAreHarmless()
     {
-        Condition mean = new(0, Functional.Mean, 1), other = new(0, Functional.ValueAt([0, 0]), 3);
+        Condition mean = new(0, Functional.Mean, 1),
+            other = new(0, Functional.ValueAt([0, 0]), 3);
         var doubled = Functional.Weights([2, .. new double[9]]);
-        Assert.StartsWith("conditions 1 and 3 contradict", Assert.Throws<InvalidModelException>(() => Fit("exact", [mean, other, new(0, doubled, 2.1)])).Message);
-        Assert.StartsWith("conditions 1 and 2 each dictate", Assert.Throws<InvalidModelException>(() => Fit("exact", [mean, mean with { Sd = 1 }])).Message);
+        Assert.StartsWith(
+            "conditions 1 and 3 contradict",
+            Assert.Throws<InvalidModelException>(() => Fit("exact", [mean, other, new(0, doubled, 2.1)])).Message
+        );
+        Assert.StartsWith(
+            "conditions 1 and 2 each dictate",
+            Assert.Throws<InvalidModelException>(() => Fit("exact", [mean, mean with { Sd = 1 }])).Message
+        );
         Assert.Equal(1, Fit("exact", [mean, other, new(0, doubled, 2)]).MeanCoefficients(0)[0], 1e-12);
     }
 
-    private static Condition[] AtPoints(ConditionMode mode) => [.. Enumerable.Range(0, 2).Select(i => new Condition(0, Functional.ValueAt([.. Points.Row(i)]), i + 1, 0, mode))];
+    private static Condition[] AtPoints(ConditionMode mode) =>
+        [
+            .. Enumerable
+                .Range(0, 2)
+                .Select(i => new Condition(0, Functional.ValueAt([.. Points.Row(i)]), i + 1, 0, mode)),
+        ];
 
-    private static Posterior Fit(string prior, Condition[] conditions, Matrix? covariance = null) => new Model(
-        Basis,
-        [Sample(8, 2, TestFunctions.Smooth, 0.1).AsOutput(prior == "exact" ? Noise.Known(0.3) : null)],
-        prior switch { "ridge" => new RidgePrior(), "horseshoe" => new HorseshoePrior(), "coregional" => new CoregionalPrior(), "adaptive" => new AdaptivePrior(), _ => Gaussian },
-        conditions,
-        covariance).Fit(Brief(3000));
+    private static Posterior Fit(string prior, Condition[] conditions, Matrix? covariance = null) =>
+        new Model(
+            Basis,
+            [Sample(8, 2, TestFunctions.Smooth, 0.1).AsOutput(prior == "exact" ? Noise.Known(0.3) : null)],
+            prior switch
+            {
+                "ridge" => new RidgePrior(),
+                "horseshoe" => new HorseshoePrior(),
+                "coregional" => new CoregionalPrior(),
+                "adaptive" => new AdaptivePrior(),
+                _ => Gaussian,
+            },
+            conditions,
+            covariance
+        ).Fit(Brief(3000));
 
-    private static Matrix<double> Dense(Matrix matrix) => CreateMatrix.Dense(matrix.Rows, matrix.Columns, (i, j) => matrix[i, j]);
+    private static Matrix<double> Dense(Matrix matrix) =>
+        CreateMatrix.Dense(matrix.Rows, matrix.Columns, (i, j) => matrix[i, j]);
 }

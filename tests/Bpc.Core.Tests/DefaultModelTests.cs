@@ -13,8 +13,18 @@ public sealed class DefaultModelTests
     [Theory]
     [InlineData("ishigami", 3, 50, 0.005)]
     [InlineData("borehole", 8, 40, 0.045)]
-    public void TheDefaultMeetsItsTarget(string name, int inputs, int rows, double target) => Assert.InRange(
-        Enumerable.Range(0, 5).Select(k => Fit(inputs, Data($"{name}/train").SliceRows(k * rows, rows).AsOutput()).TestError(Data($"{name}/test"))).Median(), 0, target);
+    public void TheDefaultMeetsItsTarget(string name, int inputs, int rows, double target) =>
+        Assert.InRange(
+            Enumerable
+                .Range(0, 5)
+                .Select(k =>
+                    Fit(inputs, Data($"{name}/train").SliceRows(k * rows, rows).AsOutput())
+                        .TestError(Data($"{name}/test"))
+                )
+                .Median(),
+            0,
+            target
+        );
 
     [Fact]
     public void APureInteractionIsFoundAmongSixtyInputs()
@@ -35,7 +45,8 @@ public sealed class DefaultModelTests
     [Fact]
     public void CheapRunsHelpCostlyOnes()
     {
-        Observations costly = Sample(12, 5, TestFunctions.Friedman).AsOutput(), cheap = Sample(70, 5, x => (0.8 * TestFunctions.Friedman(x)) + x[0], seed: 2).AsOutput(name: "cheap");
+        Observations costly = Sample(12, 5, TestFunctions.Friedman).AsOutput(),
+            cheap = Sample(70, 5, x => (0.8 * TestFunctions.Friedman(x)) + x[0], seed: 2).AsOutput(name: "cheap");
         Matrix test = Sample(500, 5, TestFunctions.Friedman, seed: 3);
         Assert.InRange(Fit(5, costly, cheap).TestError(test), 0, 0.6 * Fit(5, costly).TestError(test));
     }
@@ -43,11 +54,21 @@ public sealed class DefaultModelTests
     [Fact]
     public void StudentNoiseShrugsOffOutliersAndNamesThem()
     {
-        Matrix clean = Sample(60, 3, TestFunctions.Smooth, 0.02), spoilt = clean.Copy(), test = Sample(500, 3, TestFunctions.Smooth, seed: 2);
+        Matrix clean = Sample(60, 3, TestFunctions.Smooth, 0.02),
+            spoilt = clean.Copy(),
+            test = Sample(500, 3, TestFunctions.Smooth, seed: 2);
         (spoilt[5, 3], spoilt[20, 3], spoilt[41, 3]) = (9, -6, 12);
         Posterior robust = Fit(3, spoilt.AsOutput(Noise.Inferred with { StudentDf = 4 }));
         Assert.InRange(robust.TestError(test), 0, 1.5 * Fit(3, clean.AsOutput()).TestError(test));
-        Assert.Equal([5, 20, 41], robust.Summary.Outputs[0].Validation!.Rows.OrderBy(row => row.LogDensity).Take(3).Select(row => row.Row).Order());
+        Assert.Equal(
+            [5, 20, 41],
+            robust
+                .Summary.Outputs[0]
+                .Validation!.Rows.OrderBy(row => row.LogDensity)
+                .Take(3)
+                .Select(row => row.Row)
+                .Order()
+        );
     }
 
     [Theory]
@@ -56,25 +77,47 @@ public sealed class DefaultModelTests
     public void LeaveOneOutAgreesWithRefitting(double? df)
     {
         Observations all = Sample(30, 3, TestFunctions.Smooth, 0.1).AsOutput(Noise.Inferred with { StudentDf = df });
-        Posterior Fitted(Observations rows, int draws) => new Model(TotalOrder(3, 2), [rows], new AdaptivePrior()).Fit(Brief(draws, chains: 1));
+        Posterior Fitted(Observations rows, int draws) =>
+            new Model(TotalOrder(3, 2), [rows], new AdaptivePrior()).Fit(Brief(draws, chains: 1));
         Validation ours = Fitted(all, 8000).Summary.Outputs[0].Validation!;
-        Prediction[] refits = [.. ours.Rows.Select(row =>
-            Fitted(all.Select([.. Enumerable.Range(0, all.Rows).Except([row.Row])]), 600).Predict(all.Points.SliceRows(row.Row, 1), withNoise: true))];
-        Assert.Equal(1, ours.Nrmse / (refits.Zip(all.Values, (refit, y) => refit.Mean[0] - y).RootMeanSquare() / all.Sd), 0.05);
+        Prediction[] refits =
+        [
+            .. ours.Rows.Select(row =>
+                Fitted(all.Select([.. Enumerable.Range(0, all.Rows).Except([row.Row])]), 600)
+                    .Predict(all.Points.SliceRows(row.Row, 1), withNoise: true)
+            ),
+        ];
+        Assert.Equal(
+            1,
+            ours.Nrmse / (refits.Zip(all.Values, (refit, y) => refit.Mean[0] - y).RootMeanSquare() / all.Sd),
+            0.05
+        );
         Assert.Equal(1, ours.Rows.Average(row => row.Sd) / refits.Average(refit => refit.Sd[0]), 0.05);
     }
 
     [Fact]
-    public void CrossValidationFindsAPolynomialsDegree() => Assert.Equal(
-        3, new BasisSearch().ChooseTotalOrder(UnitInputs(2), [Sample(60, 2, x => x[0] * x[0] * x[1], 0.01).AsOutput()], (_, _) => new RidgePrior()));
+    public void CrossValidationFindsAPolynomialsDegree() =>
+        Assert.Equal(
+            3,
+            new BasisSearch().ChooseTotalOrder(
+                UnitInputs(2),
+                [Sample(60, 2, x => x[0] * x[0] * x[1], 0.01).AsOutput()],
+                (_, _) => new RidgePrior()
+            )
+        );
 
     /// <summary>Under a Gaussian posterior the promised reduction is exact, whatever the runs then return.</summary>
     [Fact]
     public void SuggestedRunsRemoveTheVarianceThatTheyPromiseAndMoreThanRandomOnes()
     {
-        Matrix rows = Sample(14, 2, TestFunctions.Smooth), planned = rows.Copy();
+        Matrix rows = Sample(14, 2, TestFunctions.Smooth),
+            planned = rows.Copy();
         Posterior Exact(Matrix table) =>
-            new Model(TotalOrder(2, 3), [table.AsOutput(Noise.Known(0.05))], new GaussianPrior(GaussianBelief.Isotropic(TotalOrder(2, 3), 1))).Fit();
+            new Model(
+                TotalOrder(2, 3),
+                [table.AsOutput(Noise.Known(0.05))],
+                new GaussianPrior(GaussianBelief.Isotropic(TotalOrder(2, 3), 1))
+            ).Fit();
         double Variance(Matrix table) => Exact(table).Summary.Outputs[0].Coefficients.Sum(c => c.Sd * c.Sd);
         Suggestion suggestion = Suggestion.For(Exact(rows.SliceRows(0, 8)), 6);
         suggestion.Points.CopyTo(planned.Slice(8, 6, 0, 2));
@@ -86,12 +129,28 @@ public sealed class DefaultModelTests
     public void ADesignIsALatinHypercubeWithItsPointsApart()
     {
         static double Closest(Matrix x) =>
-            (from a in Enumerable.Range(0, x.Rows) from b in Enumerable.Range(0, a) select double.Hypot(x[a, 0] - x[b, 0], x[a, 1] - x[b, 1])).Min();
+            (
+                from a in Enumerable.Range(0, x.Rows)
+                from b in Enumerable.Range(0, a)
+                select double.Hypot(x[a, 0] - x[b, 0], x[a, 1] - x[b, 1])
+            ).Min();
         var normal = new NormalMarginal(5, 2);
-        Assert.Equal(Enumerable.Range(0, 20), SpaceFillingDesign.Of([new("z", normal), .. UnitInputs(1)], 20).CopyColumn(0).Select(x => (int)(20 * normal.Cdf(x))).Order());
+        Assert.Equal(
+            Enumerable.Range(0, 20),
+            SpaceFillingDesign
+                .Of([new("z", normal), .. UnitInputs(1)], 20)
+                .CopyColumn(0)
+                .Select(x => (int)(20 * normal.Cdf(x)))
+                .Order()
+        );
         Assert.All(Enumerable.Range(1, 20), seed =>
-            Assert.True(Closest(SpaceFillingDesign.Of(UnitInputs(2), 20)) > Closest(LatinHypercube.Sample(UnitInputs(2), 20, new RandomSource((ulong)seed)))));
+            Assert.True(
+                Closest(SpaceFillingDesign.Of(UnitInputs(2), 20))
+                    > Closest(LatinHypercube.Sample(UnitInputs(2), 20, new RandomSource((ulong)seed)))
+            )
+        );
     }
 
-    private static Posterior Fit(int inputs, params Observations[] outputs) => Default(UnitInputs(inputs), outputs).Fit(Brief(chains: 1));
+    private static Posterior Fit(int inputs, params Observations[] outputs) =>
+        Default(UnitInputs(inputs), outputs).Fit(Brief(chains: 1));
 }

@@ -8,9 +8,11 @@ public sealed class ClusterAccessTests
     public async Task OnlyTheRightCertificateJoinsAndAWatchOutlivesItsGateway()
     {
         using var work = new ClusterWork();
-        using Authority ours = new(), other = new();
+        using Authority ours = new(),
+            other = new();
         string authority = work.Write("ca.pem", ours.Pem);
-        string[] Tls(Authority issuer) => ["--ca-certificate", authority, "--certificate", work.Write($"{Guid.NewGuid()}.pem", issuer.Issue())];
+        string[] Tls(Authority issuer) =>
+            ["--ca-certificate", authority, "--certificate", work.Write($"{Guid.NewGuid()}.pem", issuer.Issue())];
         ClusterServer silo = work.Cluster.Add(Tls(ours));
         ClusterServer gateway = work.Cluster.Add(["--gateway-only", .. Tls(ours)]);
         work.Cluster.Add(["--gateway-only", .. Tls(ours)]);

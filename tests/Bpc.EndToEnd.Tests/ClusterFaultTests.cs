@@ -46,7 +46,11 @@ public sealed class ClusterFaultTests
         work.Submit("queue", "--chains", "64", "--warmup", "100000");
         work.Submit("joined");
         ClusterServer joiner = work.Cluster.Add();
-        work.Find((status, silo) => status.Silos.Count(other => other.Busy > 0) == 2 && silo.Name.EndsWith($"/{joiner.Process}", StringComparison.Ordinal));
+        work.Find(
+            (status, silo) =>
+                status.Silos.Count(other => other.Busy > 0) == 2
+                && silo.Name.EndsWith($"/{joiner.Process}", StringComparison.Ordinal)
+        );
         work.AssertDrawsAreThoseOfAnEmbeddedRun("joined");
         Assert.Equal(ModelState.Cancelled, work.Ask(client => client.Cancel("queue")).State);
 

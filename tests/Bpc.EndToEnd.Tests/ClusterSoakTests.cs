@@ -41,7 +41,10 @@ public sealed class ClusterSoakTests
 
         cluster.Add();
         Assert.All(names, work.AssertDrawsAreThoseOfAnEmbeddedRun);
-        Assert.Equal(names.Select(name => (name, ModelState.Finished)), work.Ask(client => client.List().ToListAsync().AsTask()).Select(model => (model.Name, model.State)));
+        Assert.Equal(
+            names.Select(name => (name, ModelState.Finished)),
+            work.Ask(client => client.List().ToListAsync().AsTask()).Select(model => (model.Name, model.State))
+        );
     }
 
     [Fact]
@@ -52,12 +55,25 @@ public sealed class ClusterSoakTests
         work.Cluster.Add();
         work.Cluster.Add();
         work.Write("runs.csv", Csv.Format(Sample(60, 6, TestFunctions.Friedman, 0.5)));
-        work.Start("study", "run", "--detach", work.Write("sweep.yaml", $$$"""
-            datasets: [runs.csv]
-            base: {prior: horseshoe, basis: {total_order: {degree: 3}}, sampler: {chains: 2, warmup: 400, draws: 200}}
-            splits: {repeats: {{{Repeats}}} }
-            """)).Finish().Succeeded();
-        StudyStatus Past(int done) => work.Ask(client => client.WatchStudy("sweep").FirstAsync(status => status.Done > done || status.Done == Repeats).AsTask());
+        work.Start(
+                "study",
+                "run",
+                "--detach",
+                work.Write(
+                    "sweep.yaml",
+                    $$$"""
+                    datasets: [runs.csv]
+                    base: {prior: horseshoe, basis: {total_order: {degree: 3}}, sampler: {chains: 2, warmup: 400, draws: 200}}
+                    splits: {repeats: {{{Repeats}}} }
+                    """
+                )
+            )
+            .Finish()
+            .Succeeded();
+        StudyStatus Past(int done) =>
+            work.Ask(client =>
+                client.WatchStudy("sweep").FirstAsync(status => status.Done > done || status.Done == Repeats).AsTask()
+            );
 
         int before = Past(0).Done;
         work.Cluster.End(work.Cluster.Servers[0]);

@@ -17,7 +17,8 @@ internal sealed class ClusterWork : IDisposable
 
     private readonly Sandbox _sandbox = new();
 
-    public ClusterWork() => (Cluster.Environment["BPC_CHECKPOINT_SECONDS"], Cluster.Environment["BPC_WORKERS"]) = ("0.1", "1");
+    public ClusterWork() =>
+        (Cluster.Environment["BPC_CHECKPOINT_SECONDS"], Cluster.Environment["BPC_WORKERS"]) = ("0.1", "1");
 
     public LocalCluster Cluster { get; } = new();
 
@@ -47,28 +48,39 @@ internal sealed class ClusterWork : IDisposable
             {
                 GetClusterStatusResponse status = Ask(client => client.GetClusterStatus());
                 Assert.NotEmpty(status.Models);
-                found = Cluster.Servers.Find(server => status.Silos.Any(silo => silo.Name.EndsWith($"/{server.Process}", StringComparison.Ordinal) && isWanted(status, silo)));
+                found = Cluster.Servers.Find(server =>
+                    status.Silos.Any(silo =>
+                        silo.Name.EndsWith($"/{server.Process}", StringComparison.Ordinal) && isWanted(status, silo)
+                    )
+                );
                 return found is not null;
             },
-            "such a silo");
+            "such a silo"
+        );
         return found!;
     }
 
     public void KillEverySilo() => Cluster.Servers.ToList().ForEach(server => Cluster.End(server));
 
     /// <summary>Only lists the models, so nothing that a client does can be what resumes the work.</summary>
-    public void AwaitEnd(string name) => Tool.Until(
-        () =>
-        {
-            Thread.Sleep(250);
-            return Ask(client => client.List().SingleAsync(model => model.Name == name).AsTask()).State != ModelState.Running;
-        },
-        $"'{name}'");
+    public void AwaitEnd(string name) =>
+        Tool.Until(
+            () =>
+            {
+                Thread.Sleep(250);
+                return Ask(client => client.List().SingleAsync(model => model.Name == name).AsTask()).State
+                    != ModelState.Running;
+            },
+            $"'{name}'"
+        );
 
     public void AssertDrawsAreThoseOfAnEmbeddedRun(string name)
     {
         AwaitEnd(name);
-        Assert.True(Embedded.Value == Start("export", name, "--draws", "-").Finish().Succeeded().Output, $"the draws of '{name}' differ");
+        Assert.True(
+            Embedded.Value == Start("export", name, "--draws", "-").Finish().Succeeded().Output,
+            $"the draws of '{name}' differ"
+        );
     }
 
     public void Dispose()
@@ -78,5 +90,8 @@ internal sealed class ClusterWork : IDisposable
     }
 
     private static string WriteModel(Sandbox sandbox) =>
-        sandbox.Write("model.yaml", Spec(4, "horseshoe: {}", [sandbox.Write("runs.csv", Rows)], sampler: "chains: 4, warmup: 1200, draws: 600"));
+        sandbox.Write(
+            "model.yaml",
+            Spec(4, "horseshoe: {}", [sandbox.Write("runs.csv", Rows)], sampler: "chains: 4, warmup: 1200, draws: 600")
+        );
 }

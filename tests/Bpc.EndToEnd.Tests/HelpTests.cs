@@ -10,13 +10,20 @@ public sealed class HelpTests
     [Fact]
     public void EveryCommandsHelpHasAnExampleOfIt()
     {
-        Queue<string[]> commands = new([[]]);
+        Queue<string[]> commands = new([
+            [],
+        ]);
         int count = 0;
         for (; commands.TryDequeue(out string[]? command); count++)
         {
             string help = Help(command);
             Assert.Matches($"Example:\n.*bpc {string.Join(' ', command)}", help);
-            foreach (Match inner in Regex.Matches(help.Split("Commands:").ElementAtOrDefault(1)?.Split("Example:")[0] ?? "", @"(?m)^  (\w+)"))
+            foreach (
+                Match inner in Regex.Matches(
+                    help.Split("Commands:").ElementAtOrDefault(1)?.Split("Example:")[0] ?? "",
+                    @"(?m)^  (\w+)"
+                )
+            )
             {
                 commands.Enqueue([.. command, inner.Groups[1].Value]);
             }
@@ -28,9 +35,21 @@ public sealed class HelpTests
     [Fact]
     public void TheDeploymentFilesUseOnlyRealSettings()
     {
-        string help = Help("serve"), files = string.Concat(((string[])["compose.yaml", "bpc.service", "kubernetes/silos.yaml"]).SelectMany(
-            name => File.ReadLines(Repository.File($"deploy/{name}")).Where(line => !line.TrimStart().StartsWith('#') && !line.Contains("pg_isready")).Select(line => line + "\n")));
-        string[] settings = [.. Regex.Matches(files, @"(?:BPC_|--)([\w-]+)").Select(match => match.Groups[1].Value.ToLowerInvariant().Replace('_', '-')).Except(["token", "home"])];
+        string help = Help("serve"),
+            files = string.Concat(
+                ((string[])["compose.yaml", "bpc.service", "kubernetes/silos.yaml"]).SelectMany(name =>
+                    File.ReadLines(Repository.File($"deploy/{name}"))
+                        .Where(line => !line.TrimStart().StartsWith('#') && !line.Contains("pg_isready"))
+                        .Select(line => line + "\n")
+                )
+            );
+        string[] settings =
+        [
+            .. Regex
+                .Matches(files, @"(?:BPC_|--)([\w-]+)")
+                .Select(match => match.Groups[1].Value.ToLowerInvariant().Replace('_', '-'))
+                .Except(["token", "home"]),
+        ];
         Assert.InRange(settings.Length, 8, 30);
         Assert.All(settings, setting => Assert.Contains($"--{setting} ", help));
     }
@@ -38,13 +57,28 @@ public sealed class HelpTests
     [Fact]
     public void TheKubernetesManifestsFitTheApisTypes()
     {
-        static T Load<T>(string name) => KubernetesYaml.Deserialize<T>(File.ReadAllText(Repository.File($"deploy/kubernetes/{name}.yaml")), strict: true);
-        (V1PodTemplateSpec pod, V1ServiceSpec service) = (Load<V1Deployment>("silos").Spec.Template, Load<V1Service>("service").Spec);
+        static T Load<T>(string name) =>
+            KubernetesYaml.Deserialize<T>(
+                File.ReadAllText(Repository.File($"deploy/kubernetes/{name}.yaml")),
+                strict: true
+            );
+        (V1PodTemplateSpec pod, V1ServiceSpec service) = (
+            Load<V1Deployment>("silos").Spec.Template,
+            Load<V1Service>("service").Spec
+        );
         V1Container silo = Assert.Single(pod.Spec.Containers);
         Assert.Equal(pod.Metadata.Labels, service.Selector);
-        Assert.All([service.Ports[0].TargetPort, silo.LivenessProbe.HttpGet.Port, silo.ReadinessProbe.HttpGet.Port], port => Assert.Contains(silo.Ports, own => own.Name == port.Value));
-        Assert.All(silo.Ports, port => Assert.Contains(silo.Env, setting => setting.Value?.EndsWith($"{port.ContainerPort}", StringComparison.Ordinal) == true));
+        Assert.All(
+            [service.Ports[0].TargetPort, silo.LivenessProbe.HttpGet.Port, silo.ReadinessProbe.HttpGet.Port],
+            port => Assert.Contains(silo.Ports, own => own.Name == port.Value)
+        );
+        Assert.All(silo.Ports, port =>
+            Assert.Contains(silo.Env, setting =>
+                setting.Value?.EndsWith($"{port.ContainerPort}", StringComparison.Ordinal) == true
+            )
+        );
     }
 
-    private static string Help(params string[] command) => Tool.Run(Repository.Program, [.. command, "--help"]).Succeeded().Output;
+    private static string Help(params string[] command) =>
+        Tool.Run(Repository.Program, [.. command, "--help"]).Succeeded().Output;
 }

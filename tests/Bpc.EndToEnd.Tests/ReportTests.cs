@@ -7,7 +7,15 @@ public sealed partial class ReportTests(SharedServer server) : IDisposable
     private const string Hostile = "<script>document.title='run'</script>";
 
     private static readonly string[] Quiet =
-        ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
+    [
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ];
 
     private readonly Sandbox _sandbox = server.NewSandbox();
     private readonly string _name = $"{Guid.NewGuid()}";
@@ -15,11 +23,52 @@ public sealed partial class ReportTests(SharedServer server) : IDisposable
     [Fact]
     public void AModelsReportLoadsWithEveryFigureAndNamesAsText()
     {
-        _sandbox.Write("runs.csv", $"{Hostile},b,y,z\n" + string.Concat(Enumerable.Range(0, 20).Select(i => $"{Math.Sin(i)},{Math.Cos(3 * i)},{Math.Sin(i) + (0.1 * Math.Sin(7 * i))},{Math.Exp(Math.Sin(i))}\n")));
-        _sandbox.Run("fit", "runs.csv", "--name", _name, "--output", "y", "--output", "z", "--degree", "2", "--prior", "coregional", "--draws", "100").Succeeded();
+        _sandbox.Write(
+            "runs.csv",
+            $"{Hostile},b,y,z\n"
+                + string.Concat(
+                    Enumerable
+                        .Range(0, 20)
+                        .Select(i =>
+                            $"{Math.Sin(i)},{Math.Cos(3 * i)},{Math.Sin(i) + (0.1 * Math.Sin(7 * i))},{Math.Exp(Math.Sin(i))}\n"
+                        )
+                )
+        );
+        _sandbox
+            .Run(
+                "fit",
+                "runs.csv",
+                "--name",
+                _name,
+                "--output",
+                "y",
+                "--output",
+                "z",
+                "--degree",
+                "2",
+                "--prior",
+                "coregional",
+                "--draws",
+                "100"
+            )
+            .Succeeded();
         _sandbox.Run("report", _name, "--out", "page.html").Succeeded();
         string page = Load();
-        Assert.All((string[])["Left-out predictions", "Sobol", "main effect", "distribution", "degree", "correlation", "trace", "rank", "seed"], topic => Assert.Contains(topic, page, StringComparison.OrdinalIgnoreCase));
+        Assert.All(
+            (string[])
+                [
+                    "Left-out predictions",
+                    "Sobol",
+                    "main effect",
+                    "distribution",
+                    "degree",
+                    "correlation",
+                    "trace",
+                    "rank",
+                    "seed",
+                ],
+            topic => Assert.Contains(topic, page, StringComparison.OrdinalIgnoreCase)
+        );
         Assert.InRange(Regex.Count(page, "<svg"), 12, 60);
     }
 
@@ -27,13 +76,16 @@ public sealed partial class ReportTests(SharedServer server) : IDisposable
     public void AStudysReportLoadsWithItsBoxesAndCurves()
     {
         _sandbox.Write("runs.csv", Sample(30, 2, TestFunctions.Smooth, 0.01));
-        _sandbox.Write("study.yaml", $$$"""
+        _sandbox.Write(
+            "study.yaml",
+            $$$"""
             datasets: [runs.csv]
             base: {outputs: [{noise: {sd: 0.01}}], prior: gaussian}
             variants: [{name: "{{{Hostile}}}", spec: {basis: {total_order: {degree: 1} } } }, {name: cubic, spec: {basis: {total_order: {degree: 3} } } }]
             train_sizes: [10, 20]
             splits: {repeats: 4}
-            """);
+            """
+        );
         _sandbox.Run("study", "run", "study.yaml", "--name", _name).Succeeded();
         _sandbox.Run("study", "report", _name, "--out", "page.html").Succeeded();
         string page = Load();
@@ -50,10 +102,20 @@ public sealed partial class ReportTests(SharedServer server) : IDisposable
     private string Load()
     {
         string[] asRoot = Environment.IsPrivilegedProcess ? ["--no-sandbox"] : [];
-        string page = _sandbox.StartOther(
-            Needs.Program("chromium", "Chromium", "--version"),
-            [.. Quiet, .. asRoot, $"--user-data-dir={_sandbox.PathOf("profile")}", "--dump-dom", $"file://{_sandbox.PathOf("page.html")}"])
-            .Finish().Succeeded().Output;
+        string page = _sandbox
+            .StartOther(
+                Needs.Program("chromium", "Chromium", "--version"),
+                [
+                    .. Quiet,
+                    .. asRoot,
+                    $"--user-data-dir={_sandbox.PathOf("profile")}",
+                    "--dump-dom",
+                    $"file://{_sandbox.PathOf("page.html")}",
+                ]
+            )
+            .Finish()
+            .Succeeded()
+            .Output;
         Assert.Contains("&lt;script&gt;", page);
         Assert.DoesNotMatch(Forbidden(), page);
         return page;

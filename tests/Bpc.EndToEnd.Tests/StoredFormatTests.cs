@@ -9,7 +9,8 @@ public sealed class StoredFormatTests : IDisposable
 {
     private readonly Sandbox _sandbox = new();
 
-    public StoredFormatTests() => ZipFile.ExtractToDirectory(Repository.File("tests/Bpc.EndToEnd.Tests/Fixtures/format-1.zip"), _sandbox.Folder);
+    public StoredFormatTests() =>
+        ZipFile.ExtractToDirectory(Repository.File("tests/Bpc.EndToEnd.Tests/Fixtures/format-1.zip"), _sandbox.Folder);
 
     [Fact]
     public void AWorkspaceOfFormat1OpensWhole()
@@ -84,7 +85,12 @@ public sealed class StoredFormatTests : IDisposable
     /// <summary>Another processor rounds differently.</summary>
     private void AssertPredicts(string name)
     {
-        Matrix then = Csv.Parse(Recorded($"{name}.csv")), now = Csv.Parse(_sandbox.Run("predict", name, "points.csv").Succeeded().Output);
-        Assert.All(Enumerable.Range(0, then.Columns), column => Assert.Equal(then.CopyColumn(column), now.CopyColumn(column), (a, b) => Math.Abs(a - b) <= 1e-8 * Math.Abs(a)));
+        Matrix then = Csv.Parse(Recorded($"{name}.csv")),
+            now = Csv.Parse(_sandbox.Run("predict", name, "points.csv").Succeeded().Output);
+        Assert.All(Enumerable.Range(0, then.Columns), column =>
+            Assert.Equal(then.CopyColumn(column), now.CopyColumn(column), (a, b) =>
+                Math.Abs(a - b) <= 1e-8 * Math.Abs(a)
+            )
+        );
     }
 }

@@ -10,13 +10,16 @@ public sealed class StudyTests(SharedServer server) : IDisposable
     {
         _sandbox.Write("data/a.csv", Sample(24, 2, x => x[0] * x[1]));
         _sandbox.Write("data/bad.csv", "x1,x2,y\n0.1,0.2,0.3\n0.4,0.5x,0.6\n0.7,0.8,0.9\n");
-        _sandbox.Write("study.yaml", $$$"""
+        _sandbox.Write(
+            "study.yaml",
+            $$$"""
             name: {{{_name}}}
             datasets: ["data/*.csv"]
             base: {outputs: [{noise: {sd: 1e-4}}], prior: gaussian}
             bases: [{total_order: {degree: 1}}, {total_order: {degree: 2}}]
             splits: {folds: 3}
-            """);
+            """
+        );
         Assert.Equal(12, _sandbox.Run("study", "run", "study.yaml", "--dry-run", "--json").Json.Number("fits"));
         JsonNode summary = _sandbox.Run("study", "run", "study.yaml", "--json").Json;
         Assert.Equal((12, 6), (summary.Number("status.done"), summary.Number("status.failed")));
@@ -30,7 +33,10 @@ public sealed class StudyTests(SharedServer server) : IDisposable
         Assert.Equal(0, _sandbox.Run("study", "run", "study.yaml", "--json").Json.Number("status.failed"));
         Assert.Equal(first[..6].Select(row => $"{row}"), Rows()[..6].Select(row => $"{row}"));
         Assert.Equal(13, _sandbox.Run("study", "results", _name).Succeeded().Output.Count(c => c == '\n'));
-        Assert.Contains("test_nrmse_median", _sandbox.Run("study", "results", _name, "--group-by", "basis").Succeeded().Output);
+        Assert.Contains(
+            "test_nrmse_median",
+            _sandbox.Run("study", "results", _name, "--group-by", "basis").Succeeded().Output
+        );
         _sandbox.Run("study", "delete", _name).Succeeded();
         Assert.Contains("no study", _sandbox.Run("study", "status", _name).Refusal());
     }
@@ -49,5 +55,6 @@ public sealed class StudyTests(SharedServer server) : IDisposable
 
     public void Dispose() => _sandbox.Dispose();
 
-    private JsonNode[] Rows() => [.. _sandbox.Run("study", "results", _name, "--json").Json["rows"]!.AsArray().Select(row => row!)];
+    private JsonNode[] Rows() =>
+        [.. _sandbox.Run("study", "results", _name, "--json").Json["rows"]!.AsArray().Select(row => row!)];
 }

@@ -24,7 +24,10 @@ public sealed class UserTableTests(SharedServer server) : IDisposable
         sandbox.Write("runs.csv", "a,y\n0.1,1.5\n0.2,2.5\n0.4,3.5\n");
         sandbox.Write("typo.csv", "a,y\n0.1,1.5\n0.2,2.5o\n0.4,3.5\n");
         sandbox.Write("typo.yaml", "outputs: [{name: y, data: runs.csv}]\npriour: {}");
-        sandbox.Write("swapped.yaml", "outputs: [{name: y, data: runs.csv}]\ninputs: [{name: a, uniform: {lower: 1, upper: 0}}]");
+        sandbox.Write(
+            "swapped.yaml",
+            "outputs: [{name: y, data: runs.csv}]\ninputs: [{name: a, uniform: {lower: 1, upper: 0}}]"
+        );
         sandbox.Write("wide.csv", Sample(5, 225, TestFunctions.Friedman));
         Assert.Contains(message, sandbox.Run(["fit", .. arguments.Split(' ')]).Refusal());
         Assert.Empty(Directory.GetDirectories(sandbox.Folder));
@@ -33,14 +36,21 @@ public sealed class UserTableTests(SharedServer server) : IDisposable
     [Fact]
     public void FailedRunsAreDroppedForTheirOutputOnlyAndKeepTheirPlaceInPredictions()
     {
-        const string Table = "a,y,z\n0.1,NaN,0.2\n0.2,0.2,0.4\n,0.3,0.6\n0.4,0.4,ERROR\n0.5,Inf,1\n0.7,0.7,1.4\n0.9,0.9,1.8\n";
+        const string Table =
+            "a,y,z\n0.1,NaN,0.2\n0.2,0.2,0.4\n,0.3,0.6\n0.4,0.4,ERROR\n0.5,Inf,1\n0.7,0.7,1.4\n0.9,0.9,1.8\n";
         Outcome fit = Fit(Table, [.. Exact, "--output", "y", "--output", "z"]);
         Assert.Equal((4, 5), (fit.Json.Number("outputs.0.rows"), fit.Json.Number("outputs.1.rows")));
         Assert.Contains("1, 3, 5", fit.Error);
 
-        Outcome prediction = _sandbox.Start("predict", _name, "-").Finish("note,A\nfirst,0.3\nsecond,\nthird,5\n").Succeeded();
+        Outcome prediction = _sandbox
+            .Start("predict", _name, "-")
+            .Finish("note,A\nfirst,0.3\nsecond,\nthird,5\n")
+            .Succeeded();
         Assert.StartsWith("a,y_mean,y_sd,y_q05,y_q95,z_mean,z_sd,z_q05,z_q95\n", prediction.Output);
-        Assert.Equal([0.3, double.NaN, 5], Csv.Parse(prediction.Output).CopyColumn(1).Select(mean => Math.Round(mean, 4)));
+        Assert.Equal(
+            [0.3, double.NaN, 5],
+            Csv.Parse(prediction.Output).CopyColumn(1).Select(mean => Math.Round(mean, 4))
+        );
         Assert.Contains("outside", prediction.Error);
     }
 
@@ -66,9 +76,18 @@ public sealed class UserTableTests(SharedServer server) : IDisposable
     [Fact]
     public void DataFarFromTheDeclaredInputsAreWarnedOfFirst()
     {
-        string table = _sandbox.Write("runs.csv", "x1,y\n" + string.Concat(Enumerable.Range(0, 30).Select(i => $"{Math.PI * Math.Sin(i)},{Math.Cos(i)}\n")));
-        _sandbox.Write("model.yaml", Spec(2, "gaussian: {}", [table], "sd: 1").Replace("lower: -1, upper: 1", "lower: 1, upper: 2"));
-        Assert.Matches("^[A-Z]{3,} [A-Z]{2,}.*x1", $"{_sandbox.Run("fit", "model.yaml", "--name", _name, "--json").Json["warnings"]![0]}");
+        string table = _sandbox.Write(
+            "runs.csv",
+            "x1,y\n" + string.Concat(Enumerable.Range(0, 30).Select(i => $"{Math.PI * Math.Sin(i)},{Math.Cos(i)}\n"))
+        );
+        _sandbox.Write(
+            "model.yaml",
+            Spec(2, "gaussian: {}", [table], "sd: 1").Replace("lower: -1, upper: 1", "lower: 1, upper: 2")
+        );
+        Assert.Matches(
+            "^[A-Z]{3,} [A-Z]{2,}.*x1",
+            $"{_sandbox.Run("fit", "model.yaml", "--name", _name, "--json").Json["warnings"]![0]}"
+        );
     }
 
     [Fact]
@@ -81,12 +100,18 @@ public sealed class UserTableTests(SharedServer server) : IDisposable
         }
 
         _sandbox.Write("runs.csv", rows);
-        _sandbox.Write("model.yaml", """
+        _sandbox.Write(
+            "model.yaml",
+            """
             inputs: [{name: "x?", uniform: {lower: 10, upper: 12}}, {name: x10, uniform: {lower: 10, upper: 12}}, {name: x11, uniform: {lower: -1, upper: 1}}]
             outputs: [{name: y, data: runs.csv}]
-            """);
+            """
+        );
         Outcome fit = _sandbox.Run(["fit", "model.yaml", "--name", _name, .. Exact]);
-        Assert.Equal(Enumerable.Range(1, 11).Select(i => $"x{i}"), fit.Json["outputs"]![0]!["sobol"]!.AsArray().Select(index => $"{index!["input"]}"));
+        Assert.Equal(
+            Enumerable.Range(1, 11).Select(i => $"x{i}"),
+            fit.Json["outputs"]![0]!["sobol"]!.AsArray().Select(index => $"{index!["input"]}")
+        );
         Assert.Equal(1, fit.Json.Number("outputs.0.sobol.10.first.mean"), 1e-4);
         Assert.Equal(1 / 3.0, fit.Json.Number("outputs.0.variance.mean"), 1e-4);
     }
@@ -95,7 +120,9 @@ public sealed class UserTableTests(SharedServer server) : IDisposable
     public void NamesStayTextWhateverTheLocale()
     {
         _sandbox.Environment["LC_ALL"] = "de_DE.UTF-8";
-        string summary = Fit("=1+1,[red],../x\n0.1,0.5,0.6\n0.3,0.1,0.4\n0.9,0.7,1.6\n0.6,0.9,1.5\n", Exact[..^1]).Succeeded().Output;
+        string summary = Fit("=1+1,[red],../x\n0.1,0.5,0.6\n0.3,0.1,0.4\n0.9,0.7,1.6\n0.6,0.9,1.5\n", Exact[..^1])
+            .Succeeded()
+            .Output;
         Assert.All((string[])["=1+1", "[red]", "../x"], name => Assert.Contains(name, summary));
         string suggested = _sandbox.Run("suggest", _name, "--count", "2").Succeeded().Output;
         Assert.StartsWith("'=1+1,[red]\n", suggested);
@@ -107,5 +134,6 @@ public sealed class UserTableTests(SharedServer server) : IDisposable
 
     public void Dispose() => _sandbox.Dispose();
 
-    private Outcome Fit(string table, params string[] flags) => _sandbox.Start(["fit", "-", "--name", _name, .. flags]).Finish(table);
+    private Outcome Fit(string table, params string[] flags) =>
+        _sandbox.Start(["fit", "-", "--name", _name, .. flags]).Finish(table);
 }

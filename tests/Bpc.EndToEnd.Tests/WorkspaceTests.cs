@@ -16,10 +16,21 @@ public sealed class WorkspaceTests : IDisposable
         return test.Draws();
     });
 
-    private readonly Sandbox _sandbox = new() { Environment = { ["BPC_CHECKPOINT_SECONDS"] = "0.03", ["BPC_WORKERS"] = "1" } };
+    private readonly Sandbox _sandbox = new()
+    {
+        Environment = { ["BPC_CHECKPOINT_SECONDS"] = "0.03", ["BPC_WORKERS"] = "1" },
+    };
 
-    public WorkspaceTests() => _sandbox.Write("model.yaml", Spec(
-        3, "horseshoe: {}", [_sandbox.Write("runs.csv", Sample(50, 6, TestFunctions.Friedman, 0.5))], sampler: $"chains: 2, warmup: {Warmup}, draws: 1500"));
+    public WorkspaceTests() =>
+        _sandbox.Write(
+            "model.yaml",
+            Spec(
+                3,
+                "horseshoe: {}",
+                [_sandbox.Write("runs.csv", Sample(50, 6, TestFunctions.Friedman, 0.5))],
+                sampler: $"chains: 2, warmup: {Warmup}, draws: 1500"
+            )
+        );
 
     [Theory]
     [InlineData("INT", 130)]
@@ -48,16 +59,33 @@ public sealed class WorkspaceTests : IDisposable
     [Fact]
     public void ASecondCommandSharesThePrivateSocketAndTakesOver()
     {
-        _sandbox.Write("long.yaml", File.ReadAllText(_sandbox.PathOf("model.yaml")).Replace("warmup: 1500", "warmup: 1000000"));
+        _sandbox.Write(
+            "long.yaml",
+            File.ReadAllText(_sandbox.PathOf("model.yaml")).Replace("warmup: 1500", "warmup: 1000000")
+        );
         Tool owner = StartInterruptible("fit", "long.yaml");
         Tool.Until(() => Sweeps() > 0, "the owner's chains");
-        Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute, File.GetUnixFileMode(_sandbox.PathOf(".bpc/run")));
+        Assert.Equal(
+            UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute,
+            File.GetUnixFileMode(_sandbox.PathOf(".bpc/run"))
+        );
 
-        HashSet<string?> open = [.. new DirectoryInfo($"/proc/{owner.Id}/fd").GetFileSystemInfos().Select(link => link.LinkTarget)];
-        int Sockets(string kind, int inodeField) => File.ReadLines($"/proc/{owner.Id}/net/{kind}")
-            .Count(line => open.Contains($"socket:[{line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[inodeField]}]"));
+        HashSet<string?> open =
+        [
+            .. new DirectoryInfo($"/proc/{owner.Id}/fd").GetFileSystemInfos().Select(link => link.LinkTarget),
+        ];
+        int Sockets(string kind, int inodeField) =>
+            File.ReadLines($"/proc/{owner.Id}/net/{kind}")
+                .Count(line =>
+                    open.Contains($"socket:[{line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[inodeField]}]")
+                );
         Assert.NotEqual(0, Sockets("unix", 6));
-        Assert.Equal(0, ((string[])["tcp", "tcp6", "udp", "udp6"]).Where(kind => File.Exists($"/proc/net/{kind}")).Sum(kind => Sockets(kind, 9)));
+        Assert.Equal(
+            0,
+            ((string[])["tcp", "tcp6", "udp", "udp6"])
+                .Where(kind => File.Exists($"/proc/net/{kind}"))
+                .Sum(kind => Sockets(kind, 9))
+        );
 
         Tool guest = _sandbox.Start("fit", "model.yaml");
         Tool.Until(() => guest.Error.Contains("warm-up"), "the guest's chains");
@@ -71,7 +99,10 @@ public sealed class WorkspaceTests : IDisposable
     public void ADetachedFitGoesOnByItself()
     {
         Assert.Equal("model\n", _sandbox.Run("fit", "model.yaml", "--detach").Succeeded().Output);
-        Tool.Until(() => Query("SELECT COUNT(result) FROM models") == 1 && !File.Exists(_sandbox.PathOf(".bpc/run/address")), "the background fit");
+        Tool.Until(
+            () => Query("SELECT COUNT(result) FROM models") == 1 && !File.Exists(_sandbox.PathOf(".bpc/run/address")),
+            "the background fit"
+        );
         Assert.Equal(Undisturbed.Value, Draws());
         Assert.Contains("--replace", _sandbox.Run("fit", "model.yaml", "--seed", "2").Refusal());
     }
@@ -79,11 +110,16 @@ public sealed class WorkspaceTests : IDisposable
     [Fact]
     public void AFailedWriteIsReportedAndLosesNothing()
     {
-        string stored = _sandbox.Run("fit", "model.yaml", "--name", "small", "--draws", "10", "--warmup", "10", "--json").Succeeded().Output;
+        string stored = _sandbox
+            .Run("fit", "model.yaml", "--name", "small", "--draws", "10", "--warmup", "10", "--json")
+            .Succeeded()
+            .Output;
 
         // A limit on files' size stands in for a full disk. The runtime's own mapped file must not count against it.
         _sandbox.Environment["DOTNET_EnableWriteXorExecute"] = "0";
-        Outcome failure = _sandbox.StartOther("bash", "-c", "trap '' XFSZ; ulimit -f 1000; exec \"$0\" fit model.yaml", Repository.Program).Finish(seconds: 120);
+        Outcome failure = _sandbox
+            .StartOther("bash", "-c", "trap '' XFSZ; ulimit -f 1000; exec \"$0\" fit model.yaml", Repository.Program)
+            .Finish(seconds: 120);
         Assert.Equal(1, failure.ExitCode);
         Assert.Matches("error: .*free.* space", failure.Error);
         Assert.Equal(stored, _sandbox.Run("show", "small", "--json").Output);
@@ -96,7 +132,8 @@ public sealed class WorkspaceTests : IDisposable
     private string Draws() => _sandbox.Run("export", "model", "--draws", "-").Succeeded().Output;
 
     /// <summary>A shell's background jobs, such as a test run, pass on an order to ignore Ctrl-C.</summary>
-    private Tool StartInterruptible(params string[] arguments) => _sandbox.StartOther("env", ["--default-signal=INT", Repository.Program, .. arguments]);
+    private Tool StartInterruptible(params string[] arguments) =>
+        _sandbox.StartOther("env", ["--default-signal=INT", Repository.Program, .. arguments]);
 
     /// <summary>Signals the command once every chain has a checkpoint in the given range of sweeps.</summary>
     private Outcome Stop(string signal, int from, int before, params string[] arguments)
@@ -116,7 +153,9 @@ public sealed class WorkspaceTests : IDisposable
     {
         try
         {
-            using var connection = new SqliteConnection($"Data Source={_sandbox.PathOf(".bpc/store.sqlite")};Mode=ReadWrite;Pooling=False");
+            using var connection = new SqliteConnection(
+                $"Data Source={_sandbox.PathOf(".bpc/store.sqlite")};Mode=ReadWrite;Pooling=False"
+            );
             connection.Open();
             using var command = new SqliteCommand(statement, connection);
             return command.ExecuteScalar() as long? ?? 0;

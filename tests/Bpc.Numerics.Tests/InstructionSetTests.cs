@@ -8,7 +8,11 @@ public sealed class InstructionSetTests
     [InlineData("DOTNET_EnableAVX")]
     public void KernelsAgreeWithInstructionsSwitchedOff(string setting)
     {
-        Outcome run = new Tool(Repository.Built("Bpc.Numerics.Tests", "Bpc.Numerics.Tests"), ["-class", typeof(KernelTests).FullName!], environment: [new(setting, "0")]).Finish();
+        Outcome run = new Tool(
+            Repository.Built("Bpc.Numerics.Tests", "Bpc.Numerics.Tests"),
+            ["-class", typeof(KernelTests).FullName!],
+            environment: [new(setting, "0")]
+        ).Finish();
         Assert.Matches(@"Total: [1-9]\d*, Errors: 0, Failed: 0", run.Succeeded().Output);
     }
 }

@@ -7,66 +7,80 @@ namespace Bpc.Numerics.Tests;
 /// <summary>The kernels against Math.NET, on random shapes that straddle every tile and block edge.</summary>
 public sealed class KernelTests
 {
-    private static readonly Gen<int> Size = Gen.Frequency((4, Gen.Int[1, 30]), (2, Gen.OneOfConst(47, 48, 49, 119, 120, 121)), (1, Gen.OneOfConst(255, 257)));
+    private static readonly Gen<int> Size = Gen.Frequency(
+        (4, Gen.Int[1, 30]),
+        (2, Gen.OneOfConst(47, 48, 49, 119, 120, 121)),
+        (1, Gen.OneOfConst(255, 257))
+    );
 
     [Fact]
     public void ProductsAgreeInEveryLayout() => Check(Gen.Select(Size, Size, Size, Gen.Bool, Gen.Bool), shape =>
-    {
-        (int m, int n, int k, bool flipA, bool flipB) = shape;
-        Matrix a = flipA ? Random(k, m).Transposed : Random(m, k), b = flipB ? Random(n, k).Transposed : Random(k, n);
-        Matrix frame = Random(m + 2, n + 2);
-        Matrix<double> expected = Oracle(frame);
-        expected.SetSubMatrix(1, 1, expected.SubMatrix(1, m, 1, n) - (0.5 * Oracle(a) * Oracle(b)));
-        Products.Add(-0.5, a, b, frame.Slice(1, m, 1, n));
-        AssertClose(expected, frame);
-    });
+        {
+            (int m, int n, int k, bool flipA, bool flipB) = shape;
+            Matrix a = flipA ? Random(k, m).Transposed : Random(m, k),
+                b = flipB ? Random(n, k).Transposed : Random(k, n);
+            Matrix frame = Random(m + 2, n + 2);
+            Matrix<double> expected = Oracle(frame);
+            expected.SetSubMatrix(1, 1, expected.SubMatrix(1, m, 1, n) - (0.5 * Oracle(a) * Oracle(b)));
+            Products.Add(-0.5, a, b, frame.Slice(1, m, 1, n));
+            AssertClose(expected, frame);
+        });
 
     [Fact]
     public void TheRankUpdateTouchesOnlyTheLowerTriangle() => Check(Gen.Select(Size, Size), shape =>
-    {
-        Matrix a = Random(shape.Item1, shape.Item2), c = Random(a.Rows, a.Rows);
-        Matrix<double> expected = Oracle(c) + (2 * Oracle(a).TransposeAndMultiply(Oracle(a))).LowerTriangle();
-        Products.AddLower(2, a, a.Transposed, c);
-        AssertClose(expected, c);
-        Products.MirrorLower(c);
-        AssertClose(expected.LowerTriangle() + expected.StrictlyLowerTriangle().Transpose(), c);
-    });
+        {
+            Matrix a = Random(shape.Item1, shape.Item2),
+                c = Random(a.Rows, a.Rows);
+            Matrix<double> expected = Oracle(c) + (2 * Oracle(a).TransposeAndMultiply(Oracle(a))).LowerTriangle();
+            Products.AddLower(2, a, a.Transposed, c);
+            AssertClose(expected, c);
+            Products.MirrorLower(c);
+            AssertClose(expected.LowerTriangle() + expected.StrictlyLowerTriangle().Transpose(), c);
+        });
 
     [Fact]
     public void CholeskyItsSolvesAndItsInverseAgree() => Check(Gen.Select(Size, Size, Gen.Bool), shape =>
-    {
-        (int n, int columns, bool flip) = shape;
-        Matrix<double> spd = PositiveDefinite(n), lower = spd.Cholesky().Factor;
-        Matrix factor = Matrix.FromRows(spd.ToRowArrays()), b = flip ? Random(columns, n).Transposed : Random(n, columns), inverse = Random(n, n);
-        Assert.True(Cholesky.TryFactor(factor));
-        AssertClose(lower + spd.StrictlyUpperTriangle(), factor);
-        Assert.Equal(spd.Cholesky().DeterminantLn, Cholesky.LogDeterminant(factor), 1e-9);
+        {
+            (int n, int columns, bool flip) = shape;
+            Matrix<double> spd = PositiveDefinite(n),
+                lower = spd.Cholesky().Factor;
+            Matrix factor = Matrix.FromRows(spd.ToRowArrays()),
+                b = flip ? Random(columns, n).Transposed : Random(n, columns),
+                inverse = Random(n, n);
+            Assert.True(Cholesky.TryFactor(factor));
+            AssertClose(lower + spd.StrictlyUpperTriangle(), factor);
+            Assert.Equal(spd.Cholesky().DeterminantLn, Cholesky.LogDeterminant(factor), 1e-9);
 
-        double[] x = b.CopyColumn(0), norms = new double[columns];
-        Cholesky.Solve(factor, x);
-        AssertClose(spd.Solve(Oracle(b.SliceColumns(0, 1))), new Matrix(x, n, 1));
-        Triangular.AddSquaredNorms(Matrix.FromRows(lower.ToColumnArrays()), b, norms);
-        AssertClose(lower.TransposeThisAndMultiply(Oracle(b)).ColumnNorms(2).PointwisePower(2).ToRowMatrix(), Matrix.FromRows(norms));
-        Matrix<double> solved = lower.Solve(Oracle(b));
-        Triangular.Solve(factor, b);
-        AssertClose(solved, b);
-        Cholesky.Invert(factor, inverse, Random(n, n));
-        AssertClose(spd.Inverse(), inverse);
-    });
+            double[] x = b.CopyColumn(0),
+                norms = new double[columns];
+            Cholesky.Solve(factor, x);
+            AssertClose(spd.Solve(Oracle(b.SliceColumns(0, 1))), new Matrix(x, n, 1));
+            Triangular.AddSquaredNorms(Matrix.FromRows(lower.ToColumnArrays()), b, norms);
+            AssertClose(
+                lower.TransposeThisAndMultiply(Oracle(b)).ColumnNorms(2).PointwisePower(2).ToRowMatrix(),
+                Matrix.FromRows(norms)
+            );
+            Matrix<double> solved = lower.Solve(Oracle(b));
+            Triangular.Solve(factor, b);
+            AssertClose(solved, b);
+            Cholesky.Invert(factor, inverse, Random(n, n));
+            AssertClose(spd.Inverse(), inverse);
+        });
 
     [Fact]
     public void HouseholderKeepsTheGramMatrix() => Check(Gen.Select(Gen.Int[1, 40], Size), shape =>
-    {
-        Matrix a = Random(shape.Item1, shape.Item2), absorbed = new(a.Rows, a.Rows);
-        Matrix<double> gram = Oracle(a).TransposeAndMultiply(Oracle(a));
-        Householder.Absorb(absorbed, a.Copy());
-        Householder.Triangularize(a, a.Rows);
-        foreach (Matrix result in new[] { a, absorbed })
         {
-            Assert.Equal(0, Oracle(result).StrictlyUpperTriangle().L1Norm());
-            AssertClose(gram, Products.Multiply(result, result.Transposed));
-        }
-    });
+            Matrix a = Random(shape.Item1, shape.Item2),
+                absorbed = new(a.Rows, a.Rows);
+            Matrix<double> gram = Oracle(a).TransposeAndMultiply(Oracle(a));
+            Householder.Absorb(absorbed, a.Copy());
+            Householder.Triangularize(a, a.Rows);
+            foreach (Matrix result in new[] { a, absorbed })
+            {
+                Assert.Equal(0, Oracle(result).StrictlyUpperTriangle().L1Norm());
+                AssertClose(gram, Products.Multiply(result, result.Transposed));
+            }
+        });
 
     [Theory]
     [InlineData(-1)]
@@ -82,7 +96,9 @@ public sealed class KernelTests
     [Fact]
     public void ASemidefiniteRootTakesLowRankButNothingIndefinite()
     {
-        Matrix thin = Random(9, 3), singular = Products.Multiply(thin, thin.Transposed), root = Semidefinite.Root(singular)!.Value;
+        Matrix thin = Random(9, 3),
+            singular = Products.Multiply(thin, thin.Transposed),
+            root = Semidefinite.Root(singular)!.Value;
         AssertClose(Oracle(singular), Products.Multiply(root, root.Transposed));
         Assert.Null(Semidefinite.Root(Matrix.FromRows([1, 2], [2, 1])));
         Assert.Null(Semidefinite.Root(Matrix.FromRows([1, 0.5], [0, 1])));
@@ -91,8 +107,14 @@ public sealed class KernelTests
     [Fact]
     public unsafe void TheWidestTileIsRightEvenWhereItIsEmulated()
     {
-        Matrix a = Random(4, 7).Copy(), panel = Random(7, 24).Copy(), c = new(4, 24);
-        fixed (double* left = &a[0, 0], right = &panel[0, 0], result = &c[0, 0])
+        Matrix a = Random(4, 7).Copy(),
+            panel = Random(7, 24).Copy(),
+            c = new(4, 24);
+        fixed (
+            double* left = &a[0, 0],
+                right = &panel[0, 0],
+                result = &c[0, 0]
+        )
         {
             Tile.AddProduct<Lanes512, Vector512<double>>(new TileRows(left, 4, 7, 1), 7, right, 1, result, 24);
         }
@@ -111,9 +133,11 @@ public sealed class KernelTests
     }
 
     private static Matrix<double> PositiveDefinite(int size) =>
-        (Oracle(Random(size, size)).TransposeAndMultiply(Oracle(Random(size, size))) / size) + CreateMatrix.DenseIdentity<double>(size);
+        (Oracle(Random(size, size)).TransposeAndMultiply(Oracle(Random(size, size))) / size)
+        + CreateMatrix.DenseIdentity<double>(size);
 
-    private static Matrix<double> Oracle(Matrix matrix) => CreateMatrix.Dense(matrix.Rows, matrix.Columns, (i, j) => matrix[i, j]);
+    private static Matrix<double> Oracle(Matrix matrix) =>
+        CreateMatrix.Dense(matrix.Rows, matrix.Columns, (i, j) => matrix[i, j]);
 
     private static void AssertClose(Matrix<double> expected, Matrix actual) =>
         Assert.InRange((expected - Oracle(actual)).FrobeniusNorm(), 0, 1e-12 * (1 + expected.FrobeniusNorm()));

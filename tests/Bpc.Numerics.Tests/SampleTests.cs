@@ -11,18 +11,36 @@ public sealed class SampleTests
         const int Count = 50_000;
         var random = new RandomSource(1);
         (Func<double> Next, Func<double, double> Cdf)[] kinds =
-            [(random.NextUniform, x => x), (random.NextNormal, x => Normal.CDF(0, 1, x)), (() => random.NextGamma(2.5), x => Gamma.CDF(2.5, 1, x))];
+        [
+            (random.NextUniform, x => x),
+            (random.NextNormal, x => Normal.CDF(0, 1, x)),
+            (() => random.NextGamma(2.5), x => Gamma.CDF(2.5, 1, x)),
+        ];
         foreach ((Func<double> next, Func<double, double> cdf) in kinds)
         {
             // Kolmogorov's bound at 0.1%.
-            double distance = Enumerable.Range(0, Count).Select(_ => next()).Order().Select((x, i) => Math.Abs(cdf(x) - ((i + 0.5) / Count))).Max();
+            double distance = Enumerable
+                .Range(0, Count)
+                .Select(_ => next())
+                .Order()
+                .Select((x, i) => Math.Abs(cdf(x) - ((i + 0.5) / Count)))
+                .Max();
             Assert.InRange(distance, 0, 1.95 / Math.Sqrt(Count));
         }
     }
 
     [Fact]
-    public void NeighbouringSeedsAndPathsGiveDifferentStreams() => Assert.Equal(
-        400, (from seed in Enumerable.Range(0, 20) from chain in Enumerable.Range(0, 20) select new RandomSource((ulong)seed, 0, chain).NextBits()).Distinct().Count());
+    public void NeighbouringSeedsAndPathsGiveDifferentStreams() =>
+        Assert.Equal(
+            400,
+            (
+                from seed in Enumerable.Range(0, 20)
+                from chain in Enumerable.Range(0, 20)
+                select new RandomSource((ulong)seed, 0, chain).NextBits()
+            )
+                .Distinct()
+                .Count()
+        );
 
     [Theory]
     [InlineData(1, 1e9)]
@@ -33,7 +51,10 @@ public sealed class SampleTests
     public void SortingAndQuantilesAgreeWithTheLibrary(int count, double resolution)
     {
         var random = new RandomSource(3);
-        double[] values = [.. Enumerable.Range(0, count).Select(_ => Math.Round(resolution * Math.Pow(random.NextNormal(), 9)))];
+        double[] values =
+        [
+            .. Enumerable.Range(0, count).Select(_ => Math.Round(resolution * Math.Pow(random.NextNormal(), 9))),
+        ];
         var sorter = new KeySorter(count);
         sorter.Sort(values);
         Assert.Equal(values.Order(), sorter.Sorted);

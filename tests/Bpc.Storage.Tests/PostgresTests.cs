@@ -16,20 +16,28 @@ public sealed class PostgresTests(PostgresServer server) : StoreTests, IClassFix
 {
     private readonly string _schema = $"s{Guid.NewGuid():N}";
 
-    protected override string RefuseDraws => """
-        CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE disk_full; END';
-        CREATE TRIGGER refuse BEFORE INSERT ON draws EXECUTE FUNCTION refuse()
-        """;
+    protected override string RefuseDraws =>
+        """
+            CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE disk_full; END';
+            CREATE TRIGGER refuse BEFORE INSERT ON draws EXECUTE FUNCTION refuse()
+            """;
 
     [Fact]
     public async Task AWrongPasswordIsNotRepeated()
     {
         var settings = new NpgsqlConnectionStringBuilder(server.ConnectionString);
-        await using var database = new PostgresDatabase($"postgres://bpc:hunter2@{settings.Host}:{settings.Port}/postgres");
-        StoreException refusal = await Assert.ThrowsAsync<StoreException>(new Store(database, TimeProvider.System).Open);
+        await using var database = new PostgresDatabase(
+            $"postgres://bpc:hunter2@{settings.Host}:{settings.Port}/postgres"
+        );
+        StoreException refusal = await Assert.ThrowsAsync<StoreException>(
+            new Store(database, TimeProvider.System).Open
+        );
         Assert.Contains("password authentication failed", refusal.Message);
         Assert.DoesNotContain("hunter2", refusal.ToString());
-        Assert.DoesNotContain("hunter2", Assert.Throws<StoreException>(() => new PostgresDatabase("Pasword=hunter2")).ToString());
+        Assert.DoesNotContain(
+            "hunter2",
+            Assert.Throws<StoreException>(() => new PostgresDatabase("Pasword=hunter2")).ToString()
+        );
     }
 
     protected override async Task<Database> Open(string name)

@@ -37,7 +37,9 @@ public abstract class StoreTests : IAsyncLifetime
         }
 
         await Task.WhenAll(rivals.Select(database => Task.Run(new Store(database, TimeProvider.System).Open)));
-        Assert.Single(await rivals[0].Run(sql => sql.Query($"SELECT version FROM cluster_version", row => row.GetInt32(0))));
+        Assert.Single(
+            await rivals[0].Run(sql => sql.Query($"SELECT version FROM cluster_version", row => row.GetInt32(0)))
+        );
     }
 
     [Fact]
@@ -54,7 +56,9 @@ public abstract class StoreTests : IAsyncLifetime
     public async Task AFailedMigrationLeavesNoTrace()
     {
         await Add("kept");
-        await Assert.ThrowsAsync<StoreException>(() => Schema.Migrate(Database, [.. Schema.Migrations, "DELETE FROM models", "not SQL"]));
+        await Assert.ThrowsAsync<StoreException>(() =>
+            Schema.Migrate(Database, [.. Schema.Migrations, "DELETE FROM models", "not SQL"])
+        );
         await Store.Open();
         Assert.NotNull(await Store.Models.Find("kept"));
     }
@@ -100,16 +104,22 @@ public abstract class StoreTests : IAsyncLifetime
     public async Task RivalClaimsGiveEachChainOut()
     {
         await Add("model", chains: 40);
-        List<Lease>[] claimed = await Task.WhenAll(Enumerable.Range(0, 4).Select(silo => Task.Run(async () =>
-        {
-            List<Lease> own = [];
-            while (await Claim($"silo {silo}") is { } lease)
-            {
-                own.Add(lease);
-            }
+        List<Lease>[] claimed = await Task.WhenAll(
+            Enumerable
+                .Range(0, 4)
+                .Select(silo =>
+                    Task.Run(async () =>
+                    {
+                        List<Lease> own = [];
+                        while (await Claim($"silo {silo}") is { } lease)
+                        {
+                            own.Add(lease);
+                        }
 
-            return own;
-        })));
+                        return own;
+                    })
+                )
+        );
         Assert.Equal(Enumerable.Range(0, 40), claimed.SelectMany(own => own).Select(lease => lease.Chain).Order());
     }
 
@@ -127,7 +137,8 @@ public abstract class StoreTests : IAsyncLifetime
     [Fact]
     public async Task ANewFitPassesALongQueue()
     {
-        ModelRow queue = await Add("queue", chains: 50), single = await Add("single");
+        ModelRow queue = await Add("queue", chains: 50),
+            single = await Add("single");
         Assert.Equal(queue.Id, (await Store.Chains.Claim("silo", Plenty, ClaimOrder.OldestModel))!.ModelId);
         Assert.Equal(single.Id, (await Store.Chains.Claim("silo", Plenty, ClaimOrder.NewestModel))!.ModelId);
     }
@@ -154,7 +165,9 @@ public abstract class StoreTests : IAsyncLifetime
         await Store.Chains.Commit((await Claim("silo"))!, Turn(1));
         Lease lease = (await Claim("silo"))!;
         await Database.Run(sql => sql.Execute($"{new Sql.Code(RefuseDraws)}"));
-        StoreException failure = await Assert.ThrowsAsync<StoreException>(() => Store.Chains.Commit(lease, Turn(2) with { FirstDraw = 1 }));
+        StoreException failure = await Assert.ThrowsAsync<StoreException>(() =>
+            Store.Chains.Commit(lease, Turn(2) with { FirstDraw = 1 })
+        );
         Assert.Contains("free", failure.Message);
         Assert.Equal([1], (await Store.Chains.Begin(lease))!.Checkpoint);
         Assert.Equal([1], await Store.Chains.ReadBlock(model.Id, 0, 0));
@@ -173,7 +186,13 @@ public abstract class StoreTests : IAsyncLifetime
 
         await Add("model", datasets: ["used"]);
         Assert.Equal(1, await Store.Datasets.RemoveUnused(TimeSpan.FromMinutes(-1)));
-        Assert.Equal([[1], [2]], await Store.Datasets.Read("used"));
+        Assert.Equal(
+            [
+                [1],
+                [2],
+            ],
+            await Store.Datasets.Read("used")
+        );
     }
 
     [Fact]
@@ -204,7 +223,8 @@ public abstract class StoreTests : IAsyncLifetime
         return _opened[^1];
     }
 
-    private Task<Lease?> Claim(string silo, long memory = Plenty) => Store.Chains.Claim(silo, memory, ClaimOrder.LongestWaiting);
+    private Task<Lease?> Claim(string silo, long memory = Plenty) =>
+        Store.Chains.Claim(silo, memory, ClaimOrder.LongestWaiting);
 
     private async Task<ModelRow> Add(string name, int chains = 1, long memory = 1, string[]? datasets = null)
     {

@@ -12,8 +12,13 @@ public sealed class LocalCluster : IDisposable
     public LocalCluster()
     {
         Needs.Require(
-            Tool.Works("pg_ctl", "--version") || (Directory.Exists("/usr/lib/postgresql") && Directory.GetFiles("/usr/lib/postgresql", "pg_ctl", SearchOption.AllDirectories).Length > 0),
-            "PostgreSQL is not installed");
+            Tool.Works("pg_ctl", "--version")
+                || (
+                    Directory.Exists("/usr/lib/postgresql")
+                    && Directory.GetFiles("/usr/lib/postgresql", "pg_ctl", SearchOption.AllDirectories).Length > 0
+                ),
+            "PostgreSQL is not installed"
+        );
         Environment["BPC"] = Repository.Program;
         ConnectionString = Script("database", "start").Succeeded().Output.Trim();
     }
@@ -56,5 +61,10 @@ public sealed class LocalCluster : IDisposable
     }
 
     private Outcome Script(string action, params IEnumerable<string> arguments) =>
-        new Tool(Repository.File("deploy/local-cluster.sh"), [action, _sandbox.Folder, .. arguments], _sandbox.Folder, Environment).Finish();
+        new Tool(
+            Repository.File("deploy/local-cluster.sh"),
+            [action, _sandbox.Folder, .. arguments],
+            _sandbox.Folder,
+            Environment
+        ).Finish();
 }

@@ -14,13 +14,16 @@ public static class Needs
     /// <summary>A path in the reference material: BPC_SHARED, or the folder named shared beside the checkout.</summary>
     public static string Shared(string relative)
     {
-        string path = Path.GetFullPath(Path.Combine(Environment.GetEnvironmentVariable("BPC_SHARED") ?? Repository.File("../shared"), relative));
+        string path = Path.GetFullPath(
+            Path.Combine(Environment.GetEnvironmentVariable("BPC_SHARED") ?? Repository.File("../shared"), relative)
+        );
         Require(Path.Exists(path), $"the reference material is absent ({path})");
         return path;
     }
 
     /// <summary>The system's Python, if it has the modules.</summary>
-    public static string Python(string modules) => Program("/usr/bin/python3", $"Python with {modules}", "-c", $"import {modules}");
+    public static string Python(string modules) =>
+        Program("/usr/bin/python3", $"Python with {modules}", "-c", $"import {modules}");
 
     public static string R(string package) => Program("Rscript", $"R with {package}", "-e", $"library({package})");
 

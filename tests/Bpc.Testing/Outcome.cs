@@ -26,5 +26,7 @@ public static class JsonFigures
 {
     /// <summary>The number at a path such as outputs.0.mean.sd.</summary>
     public static double Number(this JsonNode node, string path) =>
-        path.Split('.').Aggregate(node, (parent, key) => int.TryParse(key, out int index) ? parent[index]! : parent[key]!).GetValue<double>();
+        path.Split('.')
+            .Aggregate(node, (parent, key) => int.TryParse(key, out int index) ? parent[index]! : parent[key]!)
+            .GetValue<double>();
 }

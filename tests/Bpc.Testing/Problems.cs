@@ -12,27 +12,44 @@ namespace Bpc.Testing;
 /// <summary>Tables whose last column is the output, and models of them.</summary>
 public static class Problems
 {
-    public static Input[] UnitInputs(int count) => [.. Enumerable.Range(1, count).Select(i => new Input($"x{i}", new UniformMarginal(-1, 1)))];
+    public static Input[] UnitInputs(int count) =>
+        [.. Enumerable.Range(1, count).Select(i => new Input($"x{i}", new UniformMarginal(-1, 1)))];
 
     public static Input[] Ls89Inputs =>
-        [new("Ti", new UniformMarginal(1, 6)), new("Ma", new UniformMarginal(0.7, 1.1)), new("Re", new UniformMarginal(5e5, 2e6))];
+        [
+            new("Ti", new UniformMarginal(1, 6)),
+            new("Ma", new UniformMarginal(0.7, 1.1)),
+            new("Re", new UniformMarginal(5e5, 2e6)),
+        ];
 
-    public static PolynomialBasis TotalOrder(int inputs, int degree) => new(UnitInputs(inputs), IndexSet.TotalOrder(degree));
+    public static PolynomialBasis TotalOrder(int inputs, int degree) =>
+        new(UnitInputs(inputs), IndexSet.TotalOrder(degree));
 
     public static Matrix Data(string name) => Csv.Read(Needs.Shared($"data/{name}.csv"));
 
     /// <summary>Rows of a function of inputs that are uniform on [−1, 1].</summary>
-    public static Matrix Sample(int rows, int inputs, Func<double[], double> function, double noiseSd = 0, ulong seed = 1)
+    public static Matrix Sample(
+        int rows,
+        int inputs,
+        Func<double[], double> function,
+        double noiseSd = 0,
+        ulong seed = 1
+    )
     {
         var random = new RandomSource(seed);
-        return Matrix.FromRows([.. Enumerable.Range(0, rows).Select(_ =>
-        {
-            double[] x = [.. Enumerable.Range(0, inputs).Select(_ => (2 * random.NextUniform()) - 1)];
-            return (double[])[.. x, function(x) + (noiseSd * random.NextNormal())];
-        })]);
+        return Matrix.FromRows([
+            .. Enumerable
+                .Range(0, rows)
+                .Select(_ =>
+                {
+                    double[] x = [.. Enumerable.Range(0, inputs).Select(_ => (2 * random.NextUniform()) - 1)];
+                    return (double[])[.. x, function(x) + (noiseSd * random.NextNormal())];
+                }),
+        ]);
     }
 
-    public static Matrix Pick(this Matrix table, IEnumerable<int> rows) => Matrix.FromRows([.. rows.Select(table.Transposed.CopyColumn)]);
+    public static Matrix Pick(this Matrix table, IEnumerable<int> rows) =>
+        Matrix.FromRows([.. rows.Select(table.Transposed.CopyColumn)]);
 
     public static Observations AsOutput(this Matrix table, Noise? noise = null, string name = "y") =>
         new(name, table.SliceColumns(0, table.Columns - 1), table.CopyColumn(table.Columns - 1), noise);
@@ -41,14 +58,21 @@ public static class Problems
     public static Model Default(Input[] inputs, params Observations[] outputs) =>
         new(new BasisSearch().Choose(inputs, outputs, new AdaptivePrior()), outputs, new AdaptivePrior());
 
-    public static SamplerSettings Brief(int draws = 300, int chains = 2) => new() { Chains = chains, Warmup = 200, Draws = draws };
+    public static SamplerSettings Brief(int draws = 300, int chains = 2) =>
+        new()
+        {
+            Chains = chains,
+            Warmup = 200,
+            Draws = draws,
+        };
 
     /// <summary>The root mean squared error over the test outputs' sd, or over the given one.</summary>
     public static double TestError(this Posterior posterior, Matrix test, int output = 0, double? sd = null)
     {
         Observations truth = test.AsOutput();
         double[] means = posterior.Predict(truth.Points, output, probabilities: []).Mean;
-        return Math.Sqrt(means.Zip(truth.Values, (a, b) => (a - b) * (a - b)).Average()) / (sd ?? truth.Sd * Math.Sqrt(1 - (1.0 / truth.Rows)));
+        return Math.Sqrt(means.Zip(truth.Values, (a, b) => (a - b) * (a - b)).Average())
+            / (sd ?? truth.Sd * Math.Sqrt(1 - (1.0 / truth.Rows)));
     }
 
     /// <summary>The share of test rows inside their 90% predictive interval.</summary>
@@ -56,15 +80,30 @@ public static class Problems
     {
         Observations truth = test.AsOutput();
         Matrix bounds = posterior.Predict(truth.Points, output, withNoise: true).Quantiles;
-        return truth.Values.Index().Average(row => bounds[row.Index, 0] <= row.Item && row.Item <= bounds[row.Index, 1] ? 1.0 : 0);
+        return truth
+            .Values.Index()
+            .Average(row => bounds[row.Index, 0] <= row.Item && row.Item <= bounds[row.Index, 1] ? 1.0 : 0);
     }
 
     /// <summary>A spec on the unit cube.</summary>
-    public static string Spec(int degree, string prior, IEnumerable<string> tables, string noise = "", string sampler = "") => $$$"""
-        inputs: [{name: "x*", uniform: {lower: -1, upper: 1}}]
-        outputs: [{{{string.Join(", ", tables.Select((path, i) => $"{{name: y{i}, data: '{path}', column: {File.ReadLines(path).First().Split(',')[^1]}, noise: {{{noise}}}}}"))}}}]
-        basis: {total_order: {degree: {{{degree}}} }}
-        prior: { {{{prior}}} }
-        sampler: { {{{sampler}}} }
-        """;
+    public static string Spec(
+        int degree,
+        string prior,
+        IEnumerable<string> tables,
+        string noise = "",
+        string sampler = ""
+    ) =>
+        $$$"""
+            inputs: [{name: "x*", uniform: {lower: -1, upper: 1}}]
+            outputs: [{{{string.Join(
+                ", ",
+                tables.Select(
+                    (path, i) =>
+                        $"{{name: y{i}, data: '{path}', column: {File.ReadLines(path).First().Split(',')[^1]}, noise: {{{noise}}}}}"
+                )
+            )}}}]
+            basis: {total_order: {degree: {{{degree}}} }}
+            prior: { {{{prior}}} }
+            sampler: { {{{sampler}}} }
+            """;
 }

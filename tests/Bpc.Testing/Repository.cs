@@ -9,7 +9,9 @@ public static class Repository
 
     public static string File(string relative) => Path.Combine(Root, relative);
 
-    public static string Built(string project, string program) => File($"artifacts/bin/{project}/{new DirectoryInfo(AppContext.BaseDirectory).Name}/{program}");
+    public static string Built(string project, string program) =>
+        File($"artifacts/bin/{project}/{new DirectoryInfo(AppContext.BaseDirectory).Name}/{program}");
 
-    private static string FindRoot(DirectoryInfo folder) => folder.GetFiles("BpcCluster.sln").Length > 0 ? folder.FullName : FindRoot(folder.Parent!);
+    private static string FindRoot(DirectoryInfo folder) =>
+        folder.GetFiles("BpcCluster.sln").Length > 0 ? folder.FullName : FindRoot(folder.Parent!);
 }

@@ -38,7 +38,9 @@ public sealed class Sandbox : IDisposable
     {
         Tool server = Start(["serve", "--listen", $"{scheme}://127.0.0.1:0", .. flags]);
         Tool.Until(() => server.Output.Contains('\n') || server.HasExited, "the server");
-        return server.HasExited ? throw new InvalidOperationException(server.Finish().Error) : (server, server.Output.Split('\n')[0]["Listening on ".Length..]);
+        return server.HasExited
+            ? throw new InvalidOperationException(server.Finish().Error)
+            : (server, server.Output.Split('\n')[0]["Listening on ".Length..]);
     }
 
     public void Dispose()

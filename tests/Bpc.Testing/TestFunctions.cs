@@ -11,8 +11,13 @@ public static class TestFunctions
     public static double Borehole(double[] x)
     {
         double At(int i, double lower, double upper) => double.Lerp(lower, upper, (x[i] + 1) / 2);
-        double radius = At(0, 0.05, 0.15), logRatio = Math.Log(At(1, 100, 50_000) / radius), upper = At(2, 63_070, 115_600);
-        double resistance = 1 + (2 * At(6, 1120, 1680) * upper / (logRatio * radius * radius * At(7, 9855, 12_045))) + (upper / At(4, 63.1, 116));
+        double radius = At(0, 0.05, 0.15),
+            logRatio = Math.Log(At(1, 100, 50_000) / radius),
+            upper = At(2, 63_070, 115_600);
+        double resistance =
+            1
+            + (2 * At(6, 1120, 1680) * upper / (logRatio * radius * radius * At(7, 9855, 12_045)))
+            + (upper / At(4, 63.1, 116));
         return 2 * Math.PI * upper * (At(3, 990, 1110) - At(5, 700, 820)) / (logRatio * resistance);
     }
 

@@ -9,10 +9,16 @@ namespace Bpc.Testing;
 public sealed class Tool : IDisposable
 {
     private readonly Process _process;
-    private readonly StringBuilder _output = new(), _error = new();
+    private readonly StringBuilder _output = new(),
+        _error = new();
     private readonly Task _reading;
 
-    public Tool(string program, IEnumerable<string> arguments, string? folder = null, IEnumerable<KeyValuePair<string, string?>>? environment = null)
+    public Tool(
+        string program,
+        IEnumerable<string> arguments,
+        string? folder = null,
+        IEnumerable<KeyValuePair<string, string?>>? environment = null
+    )
     {
         var start = new ProcessStartInfo(program, arguments)
         {
@@ -21,7 +27,11 @@ public sealed class Tool : IDisposable
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
-        foreach (string own in start.Environment.Keys.Where(key => key.StartsWith("BPC_", StringComparison.Ordinal)).ToArray())
+        foreach (
+            string own in start
+                .Environment.Keys.Where(key => key.StartsWith("BPC_", StringComparison.Ordinal))
+                .ToArray()
+        )
         {
             start.Environment.Remove(own);
         }
@@ -43,7 +53,8 @@ public sealed class Tool : IDisposable
 
     public string Error => Text(_error);
 
-    public static Outcome Run(string program, params IEnumerable<string> arguments) => new Tool(program, arguments).Finish();
+    public static Outcome Run(string program, params IEnumerable<string> arguments) =>
+        new Tool(program, arguments).Finish();
 
     public static bool Works(string program, params IEnumerable<string> arguments)
     {
@@ -74,7 +85,10 @@ public sealed class Tool : IDisposable
         {
             _process.StandardInput.Write(input);
             _process.StandardInput.Close();
-            Assert.True(_process.WaitForExit(1000 * seconds) && _reading.Wait(60_000), $"{string.Join(' ', _process.StartInfo.ArgumentList)} did not end: {Error}");
+            Assert.True(
+                _process.WaitForExit(1000 * seconds) && _reading.Wait(60_000),
+                $"{string.Join(' ', _process.StartInfo.ArgumentList)} did not end: {Error}"
+            );
             return new Outcome(_process.ExitCode, Output, Error);
         }
     }
@@ -90,19 +104,21 @@ public sealed class Tool : IDisposable
     }
 
     // Tests block their own threads, so reading must not depend on the pool.
-    private static Task Gather(StreamReader stream, StringBuilder text) => Task.Factory.StartNew(
-        () =>
-        {
-            char[] buffer = new char[1 << 16];
-            for (int count; (count = stream.Read(buffer, 0, buffer.Length)) > 0;)
+    private static Task Gather(StreamReader stream, StringBuilder text) =>
+        Task.Factory.StartNew(
+            () =>
             {
-                lock (text)
+                char[] buffer = new char[1 << 16];
+                for (int count; (count = stream.Read(buffer, 0, buffer.Length)) > 0; )
                 {
-                    text.Append(buffer, 0, count);
+                    lock (text)
+                    {
+                        text.Append(buffer, 0, count);
+                    }
                 }
-            }
-        },
-        CancellationToken.None,
-        TaskCreationOptions.LongRunning,
-        TaskScheduler.Default);
+            },
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
 }

@@ -15,7 +15,8 @@ internal abstract class BpcCommand : Command
     public IReadOnlyList<string> Examples { get; }
 
     /// <summary>Such as "bpc study run".</summary>
-    public static string PathOf(Command command) => command.Parents.FirstOrDefault() is Command parent ? $"{PathOf(parent)} {command.Name}" : "bpc";
+    public static string PathOf(Command command) =>
+        command.Parents.FirstOrDefault() is Command parent ? $"{PathOf(parent)} {command.Name}" : "bpc";
 
     protected abstract Task<int> Run(ParseResult parsed, CancellationToken cancellation);
 

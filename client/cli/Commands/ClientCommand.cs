@@ -10,13 +10,19 @@ internal abstract class ClientCommand : BpcCommand
 
     protected ClientCommand(string name, string description, params string[] examples)
         : base(name, description, examples) =>
-        _servers = Option<string[]>("--server", "Servers of one cluster, repeated or with commas. Default: BPC_SERVER, else the workspace.", "URL");
+        _servers = Option<string[]>(
+            "--server",
+            "Servers of one cluster, repeated or with commas. Default: BPC_SERVER, else the workspace.",
+            "URL"
+        );
 
     protected virtual bool CreatesWorkspace => false;
 
     protected sealed override async Task<int> Run(ParseResult parsed, CancellationToken cancellation)
     {
-        string? servers = parsed.GetValue(_servers) is { Length: > 0 } given ? string.Join(',', given) : Environment.GetEnvironmentVariable("BPC_SERVER");
+        string? servers = parsed.GetValue(_servers) is { Length: > 0 } given
+            ? string.Join(',', given)
+            : Environment.GetEnvironmentVariable("BPC_SERVER");
         await using var server = new ServerChoice(servers, CreatesWorkspace);
         return await Run(parsed, server, cancellation);
     }
@@ -31,7 +37,9 @@ internal abstract class ClientCommand : BpcCommand
 
     protected Option<bool> ReplaceOption() => Option<bool>("--replace", "Replace a different model of that name.");
 
-    protected Option<string> PageOption() => Option<string>("--out", "The file to write. Default: NAME.html.", "FILE.html");
+    protected Option<string> PageOption() =>
+        Option<string>("--out", "The file to write. Default: NAME.html.", "FILE.html");
 
-    protected Option<string> OutputOption() => Option<string>("--output", "The output, if the model has several.", "NAME");
+    protected Option<string> OutputOption() =>
+        Option<string>("--output", "The output, if the model has several.", "NAME");
 }

@@ -9,11 +9,18 @@ namespace Bpc.Cli.Commands;
 internal sealed class ExportCommand : ClientCommand
 {
     private readonly Argument<string> _name;
-    private readonly Option<string> _draws, _zarr, _model;
+    private readonly Option<string> _draws,
+        _zarr,
+        _model;
     private readonly Option<bool> _derived;
 
     public ExportCommand()
-        : base("export", "Write a model or its draws for other tools.", "bpc export runs --draws draws.csv", "bpc export runs --model runs.bpc")
+        : base(
+            "export",
+            "Write a model or its draws for other tools.",
+            "bpc export runs --draws draws.csv",
+            "bpc export runs --model runs.bpc"
+        )
     {
         _name = ModelArgument();
         _draws = Option<string>("--draws", "CSV as R's posterior package reads it; - for standard output.", "FILE.csv");
@@ -24,7 +31,12 @@ internal sealed class ExportCommand : ClientCommand
 
     protected override async Task<int> Run(ParseResult parsed, ServerChoice server, CancellationToken cancellation)
     {
-        (string name, string? draws, string? zarr, string? model) = (parsed.GetRequiredValue(_name), parsed.GetValue(_draws), parsed.GetValue(_zarr), parsed.GetValue(_model));
+        (string name, string? draws, string? zarr, string? model) = (
+            parsed.GetRequiredValue(_name),
+            parsed.GetValue(_draws),
+            parsed.GetValue(_zarr),
+            parsed.GetValue(_model)
+        );
         if ((draws ?? zarr ?? model) is null)
         {
             throw new InputException("say what to write: --draws FILE.csv, --zarr DIR or --model FILE.bpc");
@@ -32,7 +44,9 @@ internal sealed class ExportCommand : ClientCommand
 
         if (draws is not null)
         {
-            await OutputFile.Write(draws, file => DrawsCsv.Write(server.Client.ReadDraws(name, parsed.GetValue(_derived), cancellation), file));
+            await OutputFile.Write(draws, file =>
+                DrawsCsv.Write(server.Client.ReadDraws(name, parsed.GetValue(_derived), cancellation), file)
+            );
         }
 
         if (zarr is not null)
@@ -58,7 +72,11 @@ internal sealed class ImportCommand : ClientCommand
 
     public ImportCommand()
         : base("import", "Store a model that was exported elsewhere.", "bpc import runs.bpc --name colleagues-runs") =>
-        (_file, _name, _replace) = (Argument("FILE", "A .bpc file."), Option<string>("--name", "Default: the name that the model had.", "NAME"), ReplaceOption());
+        (_file, _name, _replace) = (
+            Argument("FILE", "A .bpc file."),
+            Option<string>("--name", "Default: the name that the model had.", "NAME"),
+            ReplaceOption()
+        );
 
     protected override bool CreatesWorkspace => true;
 
@@ -67,7 +85,13 @@ internal sealed class ImportCommand : ClientCommand
         string path = parsed.GetRequiredValue(_file);
         try
         {
-            ModelFile.Open(File.Exists(path) ? path : throw new InputException($"{path}: there is no such file; check the path")).Dispose();
+            ModelFile
+                .Open(
+                    File.Exists(path)
+                        ? path
+                        : throw new InputException($"{path}: there is no such file; check the path")
+                )
+                .Dispose();
         }
         catch (InvalidDataException error)
         {
@@ -75,7 +99,12 @@ internal sealed class ImportCommand : ClientCommand
         }
 
         await using FileStream file = File.OpenRead(path);
-        ModelStatus status = await server.Client.Import(file, parsed.GetValue(_name), parsed.GetValue(_replace), cancellation);
+        ModelStatus status = await server.Client.Import(
+            file,
+            parsed.GetValue(_name),
+            parsed.GetValue(_replace),
+            cancellation
+        );
         Terminal.Print(status.Name);
         Terminal.Note($"Imported. Next: bpc show {Terminal.Argument(status.Name)}");
         return ExitCode.Done;

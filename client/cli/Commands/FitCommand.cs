@@ -10,20 +10,44 @@ namespace Bpc.Cli.Commands;
 internal sealed class FitCommand : ClientCommand
 {
     private readonly Argument<string> _file;
-    private readonly Option<string[]> _outputs, _inputs, _ignored;
-    private readonly Option<string> _outputFile, _prior, _name;
-    private readonly Option<int?> _degree, _chains, _warmup, _draws;
+    private readonly Option<string[]> _outputs,
+        _inputs,
+        _ignored;
+    private readonly Option<string> _outputFile,
+        _prior,
+        _name;
+    private readonly Option<int?> _degree,
+        _chains,
+        _warmup,
+        _draws;
     private readonly Option<double?> _noiseSd;
     private readonly Option<ulong?> _seed;
-    private readonly Option<bool> _studentT, _replace, _detach, _json;
+    private readonly Option<bool> _studentT,
+        _replace,
+        _detach,
+        _json;
     private readonly TableFlags _tables;
 
     public FitCommand()
-        : base("fit", "Fit a surrogate to a table of runs, or as a spec file says.", "bpc fit runs.csv", "bpc fit runs.csv --output stress --degree 3", "bpc fit model.yaml --detach")
+        : base(
+            "fit",
+            "Fit a surrogate to a table of runs, or as a spec file says.",
+            "bpc fit runs.csv",
+            "bpc fit runs.csv --output stress --degree 3",
+            "bpc fit model.yaml --detach"
+        )
     {
         _file = Argument("FILE", "A table (text, .xlsx, or - for standard input), or a spec (.yaml, .yml or .json).");
-        _outputs = Option<string[]>("--output", "An output column; may be repeated. Default: the last column.", "COLUMN");
-        _inputs = Option<string[]>("--input", "An input column or pattern; may be repeated. Default: all the others.", "COLUMN");
+        _outputs = Option<string[]>(
+            "--output",
+            "An output column; may be repeated. Default: the last column.",
+            "COLUMN"
+        );
+        _inputs = Option<string[]>(
+            "--input",
+            "An input column or pattern; may be repeated. Default: all the others.",
+            "COLUMN"
+        );
         _ignored = Option<string[]>("--ignore", "A column or pattern that is no input; may be repeated.", "COLUMN");
         _outputFile = Option<string>("--output-file", "A second table that holds the outputs, row for row.", "FILE");
         _degree = Option<int?>("--degree", "The total order of the basis. Default: a basis chosen from the data.", "P");
@@ -32,7 +56,7 @@ internal sealed class FitCommand : ClientCommand
         _noiseSd = Option<double?>("--noise-sd", "The noise's standard deviation. Default: inferred.", "SD");
         _studentT = Option<bool>("--student-t", "Heavy-tailed noise, for data with outliers.");
         _chains = Option<int?>("--chains", "The number of chains. Default 4.", "N");
-        _warmup = Option<int?>("--warmup", "Warm-up sweeps for each chain. Default 500.", "N");
+        _warmup = Option<int?>("--warmup", "Warm-up sweeps for each chain. Default 250.", "N");
         _draws = Option<int?>("--draws", "Draws for each chain. Default: until converged.", "N");
         _seed = Option<ulong?>("--seed", "The random seed. Default 1.", "N");
         _name = Option<string>("--name", "The model's name. Default: the file's.", "NAME");
@@ -48,8 +72,14 @@ internal sealed class FitCommand : ClientCommand
     {
         string path = parsed.GetRequiredValue(_file);
         (string file, string? sheet) = TableReader.SplitSheet(path);
-        string stem = path == InputFile.StandardInput ? "stdin" : Path.GetFileNameWithoutExtension(file) + (sheet is null ? "" : $"-{sheet}");
-        FitPlan plan = await Task.Run(() => SpecFile.HasSpecExtension(path) ? FromSpec(parsed, path) : FromTable(parsed, path)).WaitAsync(cancellation);
+        string stem =
+            path == InputFile.StandardInput
+                ? "stdin"
+                : Path.GetFileNameWithoutExtension(file) + (sheet is null ? "" : $"-{sheet}");
+        FitPlan plan = await Task.Run(() =>
+                SpecFile.HasSpecExtension(path) ? FromSpec(parsed, path) : FromTable(parsed, path)
+            )
+            .WaitAsync(cancellation);
         string name = Models.Names.Check(parsed.GetValue(_name) ?? stem, "--name");
         ModelStatus status = await plan.Submit(server.Client, name, parsed.GetValue(_replace), cancellation);
         if (status.State is ModelState.Cancelled or ModelState.Failed)
@@ -57,12 +87,23 @@ internal sealed class FitCommand : ClientCommand
             status = await server.Client.Resume(name, cancellation);
         }
 
-        return await ModelWaiting.SeeThrough(server, status, parsed.GetValue(_detach), parsed.GetValue(_json), cancellation);
+        return await ModelWaiting.SeeThrough(
+            server,
+            status,
+            parsed.GetValue(_detach),
+            parsed.GetValue(_json),
+            cancellation
+        );
     }
 
     private FitPlan FromSpec(ParseResult parsed, string path)
     {
-        if (new Option[] { _outputs, _inputs, _outputFile }.FirstOrDefault(option => parsed.GetResult(option) is { Tokens.Count: > 0 }) is { } misplaced)
+        if (
+            new Option[] { _outputs, _inputs, _outputFile }.FirstOrDefault(option =>
+                parsed.GetResult(option) is { Tokens.Count: > 0 }
+            ) is
+            { } misplaced
+        )
         {
             throw new InputException($"{misplaced.Name} goes with a table; with a spec, say it in {path}");
         }
@@ -76,17 +117,31 @@ internal sealed class FitCommand : ClientCommand
     {
         UserTable table = TableReader.Read(path, _tables.Read(parsed));
         string[] outputs = parsed.GetValue(_outputs) ?? [];
-        var spec = new ModelSpec { Inputs = { (parsed.GetValue(_inputs) ?? []).Select(name => new InputSpec { Name = name }) } };
+        var spec = new ModelSpec
+        {
+            Inputs = { (parsed.GetValue(_inputs) ?? []).Select(name => new InputSpec { Name = name }) },
+        };
         if (parsed.GetValue(_outputFile) is { } outputFile)
         {
             UserTable results = TableReader.Read(outputFile, _tables.Read(parsed), stem: "y");
-            string[] columns = [.. results.Columns.Where(column => column.Exclusion is null && table.TryFind(column.Name) is null).Select(column => column.Name)];
+            string[] columns =
+            [
+                .. results
+                    .Columns.Where(column => column.Exclusion is null && table.TryFind(column.Name) is null)
+                    .Select(column => column.Name),
+            ];
             outputs = outputs.Length > 0 ? outputs : columns;
             spec.IgnoreColumns.Add(columns.Except(outputs.Select(name => results.Find(name).Name)));
             table = table.Beside(results);
         }
 
-        spec.Outputs.Add((outputs.Length > 0 ? outputs : [table.LastNumeric().Label]).Select(name => new OutputSpec { Name = name, Data = path }));
+        spec.Outputs.Add(
+            (outputs.Length > 0 ? outputs : [table.LastNumeric().Label]).Select(name => new OutputSpec
+            {
+                Name = name,
+                Data = path,
+            })
+        );
         return new FitPlan(WithFlags(parsed, spec), null, new Dictionary<string, UserTable> { [path] = table });
     }
 
@@ -121,7 +176,9 @@ internal sealed class FitCommand : ClientCommand
         {
             if (parsed.GetResult(flag)?.GetValueOrDefault<object>() is { } value)
             {
-                SamplerSpec.Descriptor.Fields[flag.Name[2..]].Accessor.SetValue(spec.Sampler ??= new SamplerSpec(), value);
+                SamplerSpec
+                    .Descriptor.Fields[flag.Name[2..]]
+                    .Accessor.SetValue(spec.Sampler ??= new SamplerSpec(), value);
             }
         }
 

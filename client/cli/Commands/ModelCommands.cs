@@ -26,7 +26,8 @@ internal sealed class WaitCommand : ClientCommand
     private readonly Option<bool> _json;
 
     public WaitCommand()
-        : base("wait", "Follow a running model and print its result.", "bpc wait runs") => (_name, _json) = (ModelArgument(), JsonOption());
+        : base("wait", "Follow a running model and print its result.", "bpc wait runs") =>
+        (_name, _json) = (ModelArgument(), JsonOption());
 
     protected override Task<int> Run(ParseResult parsed, ServerChoice server, CancellationToken cancellation) =>
         ModelWaiting.Wait(server.Client, parsed.GetRequiredValue(_name), parsed.GetValue(_json), cancellation);
@@ -35,7 +36,8 @@ internal sealed class WaitCommand : ClientCommand
 internal sealed class ResumeCommand : ClientCommand
 {
     private readonly Argument<string> _name;
-    private readonly Option<bool> _detach, _json;
+    private readonly Option<bool> _detach,
+        _json;
 
     public ResumeCommand()
         : base("resume", "Carry on a stopped model from its checkpoints.", "bpc resume runs") =>
@@ -44,7 +46,13 @@ internal sealed class ResumeCommand : ClientCommand
     protected override async Task<int> Run(ParseResult parsed, ServerChoice server, CancellationToken cancellation)
     {
         ModelStatus status = await server.Client.Resume(parsed.GetRequiredValue(_name), cancellation);
-        return await ModelWaiting.SeeThrough(server, status, parsed.GetValue(_detach), parsed.GetValue(_json), cancellation);
+        return await ModelWaiting.SeeThrough(
+            server,
+            status,
+            parsed.GetValue(_detach),
+            parsed.GetValue(_json),
+            cancellation
+        );
     }
 }
 
@@ -53,14 +61,17 @@ internal sealed class CancelCommand : ClientCommand
     private readonly Argument<string> _name;
 
     public CancelCommand()
-        : base("cancel", "Stop a running model, keeping its checkpoints.", "bpc cancel runs") => _name = ModelArgument();
+        : base("cancel", "Stop a running model, keeping its checkpoints.", "bpc cancel runs") =>
+        _name = ModelArgument();
 
     protected override async Task<int> Run(ParseResult parsed, ServerChoice server, CancellationToken cancellation)
     {
         ModelStatus status = await server.Client.Cancel(parsed.GetRequiredValue(_name), cancellation);
-        Terminal.Note(status.State == ModelState.Cancelled
-            ? $"{status.Name} is cancelled. To carry on: bpc resume {Terminal.Argument(status.Name)}"
-            : $"{status.Name} had already {Figures.Word(status.State)}.");
+        Terminal.Note(
+            status.State == ModelState.Cancelled
+                ? $"{status.Name} is cancelled. To carry on: bpc resume {Terminal.Argument(status.Name)}"
+                : $"{status.Name} had already {Figures.Word(status.State)}."
+        );
         return ExitCode.Done;
     }
 }
@@ -89,7 +100,9 @@ internal sealed class ListCommand : ClientCommand
 
     protected override async Task<int> Run(ParseResult parsed, ServerChoice server, CancellationToken cancellation)
     {
-        List<ModelStatus> models = server.IsVacant ? [] : await server.Client.List(cancellation).ToListAsync(cancellation);
+        List<ModelStatus> models = server.IsVacant
+            ? []
+            : await server.Client.List(cancellation).ToListAsync(cancellation);
         if (parsed.GetValue(_json))
         {
             Terminal.PrintJson(new ListModelsResponse { Models = { models } });
@@ -100,18 +113,23 @@ internal sealed class ListCommand : ClientCommand
         }
         else
         {
-            Terminal.Print(TextTable.Lines([["name", "state", "prior", "created", "outputs"], .. models.Select(Row)]));
+            Terminal.Print(
+                TextTable.Lines([
+                    ["name", "state", "prior", "created", "outputs"],
+                    .. models.Select(Row),
+                ])
+            );
         }
 
         return ExitCode.Done;
     }
 
     private static string[] Row(ModelStatus model) =>
-    [
-        model.Name,
-        model is { HasConverged: true, Converged: false } ? "not converged" : Figures.Word(model.State),
-        model.Prior,
-        $"{DateTimeOffset.FromUnixTimeSeconds((long)model.CreateTime).ToLocalTime():yyyy-MM-dd HH:mm}",
-        Spelling.List(model.Outputs),
-    ];
+        [
+            model.Name,
+            model is { HasConverged: true, Converged: false } ? "not converged" : Figures.Word(model.State),
+            model.Prior,
+            $"{DateTimeOffset.FromUnixTimeSeconds((long)model.CreateTime).ToLocalTime():yyyy-MM-dd HH:mm}",
+            Spelling.List(model.Outputs),
+        ];
 }

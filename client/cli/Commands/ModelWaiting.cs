@@ -8,7 +8,13 @@ namespace Bpc.Cli.Commands;
 internal static class ModelWaiting
 {
     /// <summary>Follows a model that this command started. An interruption cancels it, at its checkpoints.</summary>
-    public static async Task<int> SeeThrough(ServerChoice server, ModelStatus started, bool detach, bool json, CancellationToken cancellation)
+    public static async Task<int> SeeThrough(
+        ServerChoice server,
+        ModelStatus started,
+        bool detach,
+        bool json,
+        CancellationToken cancellation
+    )
     {
         string name = started.Name;
         if (detach)
@@ -37,7 +43,9 @@ internal static class ModelWaiting
         ModelStatus last = await ProgressDisplay.Follow(client.Watch(name, cancellation));
         if (last.State != ModelState.Finished)
         {
-            Terminal.Error($"{name} {(last.HasError ? $"failed: {last.Error}" : "was cancelled")}. To carry on: bpc resume {Terminal.Argument(name)}");
+            Terminal.Error(
+                $"{name} {(last.HasError ? $"failed: {last.Error}" : "was cancelled")}. To carry on: bpc resume {Terminal.Argument(name)}"
+            );
             return ExitCode.Failed;
         }
 

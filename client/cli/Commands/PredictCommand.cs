@@ -10,14 +10,23 @@ internal sealed class PredictCommand : ClientCommand
 {
     private const int PartCells = 500_000;
 
-    private readonly Argument<string> _name, _points;
-    private readonly Option<bool> _noise, _noQuantiles, _gradient, _covariance;
+    private readonly Argument<string> _name,
+        _points;
+    private readonly Option<bool> _noise,
+        _noQuantiles,
+        _gradient,
+        _covariance;
     private readonly Option<double[]> _quantiles;
     private readonly Option<int?> _functions;
     private readonly TableFlags _tables;
 
     public PredictCommand()
-        : base("predict", "Evaluate a model at a table of points, as CSV.", "bpc predict runs points.csv > predictions.csv", "bpc predict runs points.csv --gradient")
+        : base(
+            "predict",
+            "Evaluate a model at a table of points, as CSV.",
+            "bpc predict runs points.csv > predictions.csv",
+            "bpc predict runs points.csv --gradient"
+        )
     {
         _name = ModelArgument();
         _points = Argument("POINTS", "A table with a column for each input, or - for standard input.");
@@ -32,7 +41,11 @@ internal sealed class PredictCommand : ClientCommand
 
     protected override async Task<int> Run(ParseResult parsed, ServerChoice server, CancellationToken cancellation)
     {
-        (bool noise, bool gradient, bool covariance) = (parsed.GetValue(_noise), parsed.GetValue(_gradient), parsed.GetValue(_covariance));
+        (bool noise, bool gradient, bool covariance) = (
+            parsed.GetValue(_noise),
+            parsed.GetValue(_gradient),
+            parsed.GetValue(_covariance)
+        );
         int? functions = parsed.GetValue(_functions);
         if (new[] { gradient, functions is not null, covariance || noise }.Count(isAsked => isAsked) > 1)
         {
@@ -40,19 +53,35 @@ internal sealed class PredictCommand : ClientCommand
         }
 
         string name = parsed.GetRequiredValue(_name);
-        using IEnumerator<UserTable> parts = TableReader.ReadParts(parsed.GetRequiredValue(_points), _tables.Read(parsed), PartCells).GetEnumerator();
+        using IEnumerator<UserTable> parts = TableReader
+            .ReadParts(parsed.GetRequiredValue(_points), _tables.Read(parsed), PartCells)
+            .GetEnumerator();
         await Task.Run(parts.MoveNext).WaitAsync(cancellation);
         ModelResult model = await server.Client.Get(name, omitCoefficients: true, cancellation);
         NumericTable Points()
         {
             Terminal.Warn(parts.Current.Notes);
-            return parts.Current.Take([.. model.Spec.Inputs.Select(input => (input.Name, parts.Current.Find(input.Name)))]);
+            return parts.Current.Take([
+                .. model.Spec.Inputs.Select(input => (input.Name, parts.Current.Find(input.Name))),
+            ]);
         }
 
         if (covariance)
         {
-            GetCovarianceResponse answer = await server.Client.GetCovariance(new() { Name = name, Points = Points().ToMessage(), Noise = noise }, cancellation);
-            CsvOutput.Print(parts.MoveNext() ? throw new InputException("--covariance takes only a short table; give fewer points") : answer.Covariance);
+            GetCovarianceResponse answer = await server.Client.GetCovariance(
+                new()
+                {
+                    Name = name,
+                    Points = Points().ToMessage(),
+                    Noise = noise,
+                },
+                cancellation
+            );
+            CsvOutput.Print(
+                parts.MoveNext()
+                    ? throw new InputException("--covariance takes only a short table; give fewer points")
+                    : answer.Covariance
+            );
             Terminal.Warn(answer.Warnings);
             return ExitCode.Done;
         }
@@ -66,13 +95,24 @@ internal sealed class PredictCommand : ClientCommand
             OmitQuantiles = parsed.GetValue(_noQuantiles),
         };
         using var output = new PredictionCsv();
-        for (NumericTable? points = Points(); points is not null;)
+        for (NumericTable? points = Points(); points is not null; )
         {
             // The next part is parsed while this one is answered and written.
             Task<NumericTable?> next = Task.Run(() => parts.MoveNext() ? Points() : null);
-            await output.Write(points, functions is { } count
-                ? Functions(server.Client, new DrawFunctionsRequest { Name = name, Count = count }, points, model.Spec.Outputs.Count, cancellation)
-                : server.Client.Predict(settings, points, cancellation).Select(part => (part.Predictions, (IList<string>)part.Warnings)));
+            await output.Write(
+                points,
+                functions is { } count
+                    ? Functions(
+                        server.Client,
+                        new DrawFunctionsRequest { Name = name, Count = count },
+                        points,
+                        model.Spec.Outputs.Count,
+                        cancellation
+                    )
+                    : server
+                        .Client.PredictInParts(settings, points, cancellation)
+                        .Select(part => (part.Predictions, (IList<string>)part.Warnings))
+            );
             points = await next;
         }
 
@@ -81,9 +121,18 @@ internal sealed class PredictCommand : ClientCommand
     }
 
     private static IAsyncEnumerable<(Table, IList<string>)> Functions(
-        BpcClient client, DrawFunctionsRequest request, NumericTable points, int outputs, CancellationToken cancellation) => points
-        .ToMessages(Math.Max(1, Limits.ResponseCells / 4 / outputs / Math.Max(1, request.Count)))
-        .ToAsyncEnumerable()
-        .Select(async (part, _, _) => await client.DrawFunctions(new DrawFunctionsRequest(request) { Points = part }, cancellation))
-        .Select(answer => (answer.Values, (IList<string>)answer.Warnings));
+        BpcClient client,
+        DrawFunctionsRequest request,
+        NumericTable points,
+        int outputs,
+        CancellationToken cancellation
+    ) =>
+        points
+            .ToMessages(Math.Max(1, Limits.ResponseCells / 4 / outputs / Math.Max(1, request.Count)))
+            .ToAsyncEnumerable()
+            .Select(
+                async (part, _, _) =>
+                    await client.DrawFunctions(new DrawFunctionsRequest(request) { Points = part }, cancellation)
+            )
+            .Select(answer => (answer.Values, (IList<string>)answer.Warnings));
 }

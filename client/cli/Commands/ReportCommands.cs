@@ -12,7 +12,8 @@ internal sealed class ReportCommand : ClientCommand
     private readonly Option<string> _out;
 
     public ReportCommand()
-        : base("report", "Write a model's answer and plots as one HTML page.", "bpc report runs --out runs.html") => (_name, _out) = (ModelArgument(), PageOption());
+        : base("report", "Write a model's answer and plots as one HTML page.", "bpc report runs --out runs.html") =>
+        (_name, _out) = (ModelArgument(), PageOption());
 
     protected override async Task<int> Run(ParseResult parsed, ServerChoice server, CancellationToken cancellation)
     {
@@ -31,13 +32,20 @@ internal sealed class StudyReportCommand : StudyCommand
     private readonly Option<string[]> _groupBy;
 
     public StudyReportCommand()
-        : base("report", "Write a study's box plots and learning curves as one HTML page.", "bpc study report sweep --out sweep.html") =>
-        (_name, _out, _groupBy) = (StudyArgument(), PageOption(), GroupOption());
+        : base(
+            "report",
+            "Write a study's box plots and learning curves as one HTML page.",
+            "bpc study report sweep --out sweep.html"
+        ) => (_name, _out, _groupBy) = (StudyArgument(), PageOption(), GroupOption());
 
     protected override async Task<int> Run(ParseResult parsed, ServerChoice server, CancellationToken cancellation)
     {
         string name = parsed.GetRequiredValue(_name);
-        await Page.Save(StudyReport.Build(await server.Client.SummarizeStudy(name, parsed.GetValue(_groupBy), cancellation)), parsed.GetValue(_out), name);
+        await Page.Save(
+            StudyReport.Build(await server.Client.SummarizeStudy(name, parsed.GetValue(_groupBy), cancellation)),
+            parsed.GetValue(_out),
+            name
+        );
         return ExitCode.Done;
     }
 }

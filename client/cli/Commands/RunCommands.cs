@@ -16,14 +16,24 @@ internal sealed class SuggestCommand : ClientCommand
     public SuggestCommand()
         : base("suggest", "Where to run the simulator next, as CSV.", "bpc suggest runs --count 10 > next.csv") =>
         (_name, _count, _output) = (
-            ModelArgument(), Option<int?>("--count", "The number of runs. Default 1.", "K"), Option<string>("--output", "The one output that the runs will give. Default: all.", "NAME"));
+            ModelArgument(),
+            Option<int?>("--count", "The number of runs. Default 1.", "K"),
+            Option<string>("--output", "The one output that the runs will give. Default: all.", "NAME")
+        );
 
     protected override async Task<int> Run(ParseResult parsed, ServerChoice server, CancellationToken cancellation)
     {
-        var request = new SuggestRunsRequest { Name = parsed.GetRequiredValue(_name), Count = parsed.GetValue(_count) ?? 1, Output = parsed.GetValue(_output) ?? "" };
+        var request = new SuggestRunsRequest
+        {
+            Name = parsed.GetRequiredValue(_name),
+            Count = parsed.GetValue(_count) ?? 1,
+            Output = parsed.GetValue(_output) ?? "",
+        };
         SuggestRunsResponse answer = await server.Client.SuggestRuns(request, cancellation);
         CsvOutput.Print(answer.Points);
-        Terminal.Note($"These runs should remove about {answer.VarianceReduction * 100:F0}% of the predictive variance.");
+        Terminal.Note(
+            $"These runs should remove about {answer.VarianceReduction * 100:F0}% of the predictive variance."
+        );
         Terminal.Warn(answer.Warnings);
         return ExitCode.Done;
     }
@@ -39,9 +49,16 @@ internal sealed class DesignCommand : BpcCommand
     private readonly Option<ulong?> _seed;
 
     public DesignCommand()
-        : base("design", "A first space-filling design from a spec's inputs, as CSV.", "bpc design model.yaml --count 40 > runs.csv") =>
+        : base(
+            "design",
+            "A first space-filling design from a spec's inputs, as CSV.",
+            "bpc design model.yaml --count 40 > runs.csv"
+        ) =>
         (_spec, _count, _seed) = (
-            Argument("SPEC", "A spec; only its inputs are used."), Option<int?>("--count", "The number of runs. Default: ten for each input.", "K"), Option<ulong?>("--seed", "The random seed. Default 1.", "N"));
+            Argument("SPEC", "A spec; only its inputs are used."),
+            Option<int?>("--count", "The number of runs. Default: ten for each input.", "K"),
+            Option<ulong?>("--seed", "The random seed. Default 1.", "N")
+        );
 
     protected override Task<int> Run(ParseResult parsed, CancellationToken cancellation)
     {
@@ -49,7 +66,12 @@ internal sealed class DesignCommand : BpcCommand
         SpecFile file = SpecFile.Read(parsed.GetRequiredValue(_spec), spec);
         try
         {
-            var request = new DesignRunsRequest { Inputs = { spec.Inputs }, Count = parsed.GetValue(_count) ?? (RunsPerInput * spec.Inputs.Count), Seed = parsed.GetValue(_seed) ?? 1 };
+            var request = new DesignRunsRequest
+            {
+                Inputs = { spec.Inputs },
+                Count = parsed.GetValue(_count) ?? (RunsPerInput * spec.Inputs.Count),
+                Seed = parsed.GetValue(_seed) ?? 1,
+            };
             CsvOutput.Print(RunQueries.Design(request).Points);
             return Task.FromResult(ExitCode.Done);
         }

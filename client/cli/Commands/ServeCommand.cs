@@ -16,14 +16,27 @@ internal sealed class ServeCommand : BpcCommand
             "serve",
             "Serve the gRPC API: alone on the workspace, or as one silo of a cluster. Each flag --some-key is also BPC_SOME_KEY in the environment.",
             "bpc serve --listen http://127.0.0.1:7410",
-            "BPC_TOKEN=... bpc serve --listen https://0.0.0.0:7410 --certificate silo.pem --database 'Host=db;Database=bpc;Username=bpc'")
+            "BPC_TOKEN=... bpc serve --listen https://0.0.0.0:7410 --certificate silo.pem --database 'Host=db;Database=bpc;Username=bpc'"
+        )
     {
         _settings =
         [
-            Option<string>("--listen", "The API's address; port 0 picks a free one. Default http://127.0.0.1:7410.", "URL"),
-            Option<string>("--database", "PostgreSQL, which makes this server a member of that database's cluster.", "CONNECTION_STRING"),
+            Option<string>(
+                "--listen",
+                "The API's address; port 0 picks a free one. Default http://127.0.0.1:7410.",
+                "URL"
+            ),
+            Option<string>(
+                "--database",
+                "PostgreSQL, which makes this server a member of that database's cluster.",
+                "CONNECTION_STRING"
+            ),
             Option<int?>("--workers", "Chains that run at once. Default: one for each core.", "N"),
-            Option<double?>("--memory-gb", "What chains may use together. Default: three quarters of the memory.", "GB"),
+            Option<double?>(
+                "--memory-gb",
+                "What chains may use together. Default: three quarters of the memory.",
+                "GB"
+            ),
             Option<double?>("--checkpoint-seconds", "How long a chain runs between checkpoints. Default 2.", "S"),
             Option<bool>("--gateway-only", "Serve the API but host no grains."),
             Option<string>("--advertise", "The address at which other silos reach this one.", "IP"),
@@ -36,20 +49,42 @@ internal sealed class ServeCommand : BpcCommand
             Option<bool>("--insecure", "Allow addresses beyond loopback without a token and TLS."),
         ];
         _config = Option<string>("--config", "A JSON file of these settings, with keys such as silo_port.", "FILE");
-        _stopOnEof = Option<bool>("--stop-on-eof", "Stop when standard input closes, as it does when a parent program dies.");
+        _stopOnEof = Option<bool>(
+            "--stop-on-eof",
+            "Stop when standard input closes, as it does when a parent program dies."
+        );
     }
 
     protected override async Task<int> Run(ParseResult parsed, CancellationToken cancellation)
     {
-        Dictionary<string, string?> flags = _settings.Where(flag => parsed.GetResult(flag) is { Implicit: false })
-            .ToDictionary(flag => flag.Name[2..].Replace('-', '_'), flag => parsed.GetResult(flag)!.Tokens.Select(token => token.Value).FirstOrDefault("true"))!;
+        Dictionary<string, string?> flags = _settings
+            .Where(flag => parsed.GetResult(flag) is { Implicit: false })
+            .ToDictionary(
+                flag => flag.Name[2..].Replace('-', '_'),
+                flag => parsed.GetResult(flag)!.Tokens.Select(token => token.Value).FirstOrDefault("true")
+            )!;
         var settings = new ServerSettings(parsed.GetValue(_config), flags);
         Workspace.Ownership? ownership = null;
         try
         {
-            await using Server server = await Server.Start(settings.Options, settings.Configuration, () => ownership = Own(WorkspaceConnector.Current()), cancellation);
+            await using Server server = await Server.Start(
+                settings.Options,
+                settings.Configuration,
+                () => ownership = Own(WorkspaceConnector.Current()),
+                cancellation
+            );
             Terminal.Print(server.Urls.Select((url, i) => i == 0 ? $"Listening on {url}" : $"Admin pages on {url}"));
-            Task[] parent = parsed.GetValue(_stopOnEof) ? [Task.Factory.StartNew(Console.In.ReadToEnd, default, TaskCreationOptions.LongRunning, TaskScheduler.Default)] : [];
+            Task[] parent = parsed.GetValue(_stopOnEof)
+                ?
+                [
+                    Task.Factory.StartNew(
+                        Console.In.ReadToEnd,
+                        default,
+                        TaskCreationOptions.LongRunning,
+                        TaskScheduler.Default
+                    ),
+                ]
+                : [];
             await Task.WhenAny([server.Failure, Task.Delay(Timeout.Infinite, cancellation), .. parent]);
             if (server.Failure.IsCompleted)
             {
@@ -77,6 +112,8 @@ internal sealed class ServeCommand : BpcCommand
             Thread.Sleep(100);
         }
 
-        throw new InputException($"another bpc process owns {workspace.Folder}; wait for it, or set BPC_HOME to another folder");
+        throw new InputException(
+            $"another bpc process owns {workspace.Folder}; wait for it, or set BPC_HOME to another folder"
+        );
     }
 }

@@ -14,12 +14,35 @@ internal sealed class TableFlags
         ["space"] = ' ',
     };
 
-    private readonly Option<string> _sheet = new("--sheet") { Description = "The sheet of a workbook.", HelpName = "NAME" };
-    private readonly Option<string> _decimal = new("--decimal") { Description = "The decimal mark, where the file leaves it open." };
-    private readonly Option<string> _delimiter = new("--delimiter") { Description = "comma, semicolon, tab, space or one character.", HelpName = "NAME" };
-    private readonly Option<string> _encoding = new("--encoding") { Description = "A legacy code page, such as windows-1251.", HelpName = "NAME" };
-    private readonly Option<int?> _headerLine = new("--header-line") { Description = "The line with the columns' names; 0 for none.", HelpName = "N" };
-    private readonly Option<string[]> _missing = new("--missing") { Description = "Another word or number that marks a failed run.", HelpName = "TEXT" };
+    private readonly Option<string> _sheet = new("--sheet")
+    {
+        Description = "The sheet of a workbook.",
+        HelpName = "NAME",
+    };
+    private readonly Option<string> _decimal = new("--decimal")
+    {
+        Description = "The decimal mark, where the file leaves it open.",
+    };
+    private readonly Option<string> _delimiter = new("--delimiter")
+    {
+        Description = "comma, semicolon, tab, space or one character.",
+        HelpName = "NAME",
+    };
+    private readonly Option<string> _encoding = new("--encoding")
+    {
+        Description = "A legacy code page, such as windows-1251.",
+        HelpName = "NAME",
+    };
+    private readonly Option<int?> _headerLine = new("--header-line")
+    {
+        Description = "The line with the columns' names; 0 for none.",
+        HelpName = "N",
+    };
+    private readonly Option<string[]> _missing = new("--missing")
+    {
+        Description = "Another word or number that marks a failed run.",
+        HelpName = "TEXT",
+    };
 
     public TableFlags(Command command)
     {
@@ -27,20 +50,26 @@ internal sealed class TableFlags
         Array.ForEach<Option>([_sheet, _decimal, _delimiter, _encoding, _headerLine, _missing], command.Add);
     }
 
-    public TableOptions Read(ParseResult parsed) => new()
-    {
-        Sheet = parsed.GetValue(_sheet),
-        DecimalMark = parsed.GetValue(_decimal) switch { "point" => '.', "comma" => ',', _ => null },
-        Delimiter = parsed.GetValue(_delimiter) switch
+    public TableOptions Read(ParseResult parsed) =>
+        new()
         {
-            null => null,
-            [char only] => only,
-            string name => Delimiters.TryGetValue(name, out char named)
-                ? named
-                : throw new InputException("--delimiter must be comma, semicolon, tab, space or one character"),
-        },
-        Encoding = parsed.GetValue(_encoding),
-        HeaderLine = parsed.GetValue(_headerLine),
-        Missing = parsed.GetValue(_missing) ?? [],
-    };
+            Sheet = parsed.GetValue(_sheet),
+            DecimalMark = parsed.GetValue(_decimal) switch
+            {
+                "point" => '.',
+                "comma" => ',',
+                _ => null,
+            },
+            Delimiter = parsed.GetValue(_delimiter) switch
+            {
+                null => null,
+                [char only] => only,
+                string name => Delimiters.TryGetValue(name, out char named)
+                    ? named
+                    : throw new InputException("--delimiter must be comma, semicolon, tab, space or one character"),
+            },
+            Encoding = parsed.GetValue(_encoding),
+            HeaderLine = parsed.GetValue(_headerLine),
+            Missing = parsed.GetValue(_missing) ?? [],
+        };
 }

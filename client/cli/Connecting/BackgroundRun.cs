@@ -12,7 +12,8 @@ internal static class BackgroundRun
     public static void Start(params IEnumerable<string> arguments)
     {
         string host = Environment.ProcessPath!;
-        string[] assembly = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [typeof(BackgroundRun).Assembly.Location] : [];
+        string[] assembly =
+            Path.GetFileNameWithoutExtension(host) == "dotnet" ? [typeof(BackgroundRun).Assembly.Location] : [];
 
         // Its streams are its own, so that a shell which reads ours does not wait for it.
         var start = new ProcessStartInfo(host, [.. assembly, .. arguments])

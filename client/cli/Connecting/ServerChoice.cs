@@ -49,7 +49,9 @@ internal sealed class ServerChoice(string? servers, bool createsWorkspace) : IAs
         Workspace workspace = WorkspaceConnector.Current();
         if (IsVacant && !createsWorkspace)
         {
-            throw new InputException($"there is no workspace at {workspace.Folder}, and so no model; run bpc fit first, or set BPC_HOME or --server");
+            throw new InputException(
+                $"there is no workspace at {workspace.Folder}, and so no model; run bpc fit first, or set BPC_HOME or --server"
+            );
         }
 
         _workspace = new WorkspaceConnector(workspace);

@@ -17,7 +17,8 @@ internal sealed class WorkspaceConnector(Workspace workspace) : Connector, IAsyn
     public override int FirstAttempts => int.MaxValue;
 
     /// <summary>BPC_HOME, or .bpc in the current folder.</summary>
-    public static Workspace Current() => new(Environment.GetEnvironmentVariable("BPC_HOME") is { Length: > 0 } home ? home : ".bpc");
+    public static Workspace Current() =>
+        new(Environment.GetEnvironmentVariable("BPC_HOME") is { Length: > 0 } home ? home : ".bpc");
 
     public override async Task<GrpcChannel> Connect(CancellationToken cancellation)
     {
@@ -30,7 +31,10 @@ internal sealed class WorkspaceConnector(Workspace workspace) : Connector, IAsyn
             _server = await Server.StartEmbedded(_ownership, ServerSettings.Embedded());
         }
 
-        return CreateChannel(new Uri("http://workspace"), new SocketsHttpHandler { UseProxy = false, ConnectCallback = OpenSocket });
+        return CreateChannel(
+            new Uri("http://workspace"),
+            new SocketsHttpHandler { UseProxy = false, ConnectCallback = OpenSocket }
+        );
     }
 
     public async ValueTask DisposeAsync()
@@ -48,7 +52,10 @@ internal sealed class WorkspaceConnector(Workspace workspace) : Connector, IAsyn
         var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
         try
         {
-            await socket.ConnectAsync(new UnixDomainSocketEndPoint(workspace.SocketPath ?? throw new IOException("it is not listening")), cancellation);
+            await socket.ConnectAsync(
+                new UnixDomainSocketEndPoint(workspace.SocketPath ?? throw new IOException("it is not listening")),
+                cancellation
+            );
             return new NetworkStream(socket, ownsSocket: true);
         }
         catch

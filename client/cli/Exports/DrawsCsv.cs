@@ -8,7 +8,8 @@ internal static class DrawsCsv
     public static async Task Write(IAsyncEnumerable<ReadDrawsResponse> messages, Stream file)
     {
         using var csv = new CsvOutput(file);
-        int width = 0, draw = 0;
+        int width = 0,
+            draw = 0;
         await foreach (ReadDrawsResponse message in messages)
         {
             if (message.Columns.Count > 0)

@@ -30,11 +30,15 @@ internal sealed class CsvOutput(Stream target) : IDisposable
 
     public void Write(string text)
     {
-        bool isFormula = text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] && !double.TryParse(text, CultureInfo.InvariantCulture, out _);
+        bool isFormula =
+            text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..]
+            && !double.TryParse(text, CultureInfo.InvariantCulture, out _);
         text = isFormula ? $"'{text}" : text;
         bool needsQuotes = text.AsSpan().ContainsAny(",\"\n\r;") || text is ['#', ..];
         StartCell();
-        _output.Write(Terminal.Utf8.GetBytes(needsQuotes ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text));
+        _output.Write(
+            Terminal.Utf8.GetBytes(needsQuotes ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text)
+        );
     }
 
     /// <summary>A missing value is an empty cell.</summary>
@@ -44,7 +48,9 @@ internal sealed class CsvOutput(Stream target) : IDisposable
         foreach (double value in values)
         {
             StartCell();
-            _output.Write(double.IsFinite(value) && Utf8Formatter.TryFormat(value, digits, out int length) ? digits[..length] : []);
+            _output.Write(
+                double.IsFinite(value) && Utf8Formatter.TryFormat(value, digits, out int length) ? digits[..length] : []
+            );
         }
     }
 

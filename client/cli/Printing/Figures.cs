@@ -18,7 +18,10 @@ internal static class Figures
 
     public static string Word(Enum value) => value.ToString().ToLowerInvariant();
 
-    public static string Bytes(double bytes) => bytes < 1e6 ? $"{bytes / 1e3:F0} kB" : bytes < 1e9 ? $"{bytes / 1e6:F1} MB" : $"{bytes / 1e9:F1} GB";
+    public static string Bytes(double bytes) =>
+        bytes < 1e6 ? $"{bytes / 1e3:F0} kB"
+        : bytes < 1e9 ? $"{bytes / 1e6:F1} MB"
+        : $"{bytes / 1e9:F1} GB";
 
     private static string Round(double value, Estimate estimate)
     {

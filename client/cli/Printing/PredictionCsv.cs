@@ -10,10 +10,17 @@ internal sealed class PredictionCsv : IDisposable
     private long _rows;
 
     public IEnumerable<string> Warnings =>
-    [
-        .. _warnings.Take(ShownWarnings).Select(w => w.First == 1 && w.Last == _rows ? w.Text : $"In rows {w.First:N0} to {w.Last:N0}: {w.Text}"),
-        .. _warnings.Skip(ShownWarnings).Take(1).Select(_ => $"There are {_warnings.Count - ShownWarnings:N0} more warnings about later rows."),
-    ];
+        [
+            .. _warnings
+                .Take(ShownWarnings)
+                .Select(w =>
+                    w.First == 1 && w.Last == _rows ? w.Text : $"In rows {w.First:N0} to {w.Last:N0}: {w.Text}"
+                ),
+            .. _warnings
+                .Skip(ShownWarnings)
+                .Take(1)
+                .Select(_ => $"There are {_warnings.Count - ShownWarnings:N0} more warnings about later rows."),
+        ];
 
     public async Task Write(NumericTable points, IAsyncEnumerable<(Table Answers, IList<string> Warnings)> parts)
     {

@@ -3,7 +3,8 @@ namespace Bpc.Cli.Printing;
 /// <summary>A model's result on one screen.</summary>
 internal static class SummaryText
 {
-    private const int InputRows = 8, BarWidth = 20;
+    private const int InputRows = 8,
+        BarWidth = 20;
 
     public static IEnumerable<string> Of(ModelResult model)
     {
@@ -25,13 +26,19 @@ internal static class SummaryText
         };
     }
 
-    public static string Setup(ModelResult model) => $"{Figures.Word(model.Spec.Prior.PriorCase)} prior, {Figures.Count(model.Spec.Inputs.Count, "input")}"
+    public static string Setup(ModelResult model) =>
+        $"{Figures.Word(model.Spec.Prior.PriorCase)} prior, {Figures.Count(model.Spec.Inputs.Count, "input")}"
         + (model.Basis is { } basis ? $", {Figures.Count(basis.Terms, "term")} ({basis.Description})" : "");
 
-    public static string Convergence(Diagnostics chains) => chains.Chains == 0
-        ? "Exact posterior: no sampling was needed."
-        : $"{(chains.Converged ? "Converged" : "NOT CONVERGED")}: {Figures.Count(chains.Chains, "chain")} of {Figures.Count(chains.Draws, "draw")}"
-            + (chains.HasMaxRhat ? $", R-hat {chains.MaxRhat:F3}, least ESS {Math.Floor(Math.Min(chains.MinEssBulk, chains.MinEssTail)):N0}." : ".");
+    public static string Convergence(Diagnostics chains) =>
+        chains.Chains == 0
+            ? "Exact posterior: no sampling was needed."
+            : $"{(chains.Converged ? "Converged" : "NOT CONVERGED")}: {Figures.Count(chains.Chains, "chain")} of {Figures.Count(chains.Draws, "draw")}"
+                + (
+                    chains.HasMaxRhat
+                        ? $", R-hat {chains.MaxRhat:F3}, least ESS {Math.Floor(Math.Min(chains.MinEssBulk, chains.MinEssTail)):N0}."
+                        : "."
+                );
 
     private static IEnumerable<string> Output(OutputResult output, int inputRows)
     {
@@ -40,37 +47,52 @@ internal static class SummaryText
         IEnumerable<string> lines =
         [
             "",
-            .. TextTable.Lines(
-            [
+            .. TextTable.Lines([
                 [$"{output.Name} ({Figures.Count(output.Rows, "row")})", "estimate", "90% interval"],
                 Row("mean", output.Mean),
                 Row("sd", output.Sd),
                 Row("noise sd", output.NoiseSd),
             ]),
-            .. output.Validation is not { } checks ? [] : (string[])
+            .. output.Validation is not { } checks
+                ? []
+                : (string[])
+                    [
+                        $"  Leave-one-out nRMSE {checks.LooNrmse:g2}; {checks.LooCoverage * 100:F0}% of rows lie in their 90% interval; row {checks.WorstRows[0].Row} fits worst.",
+                    ],
+        ];
+        return ranked.Length == 0
+            ? lines.Append("  It does not vary, so no input matters.")
+            :
             [
-                $"  Leave-one-out nRMSE {checks.LooNrmse:g2}; {checks.LooCoverage * 100:F0}% of rows lie in their 90% interval; row {checks.WorstRows[0].Row} fits worst.",
-            ],
-        ];
-        return ranked.Length == 0 ? lines.Append("  It does not vary, so no input matters.") :
-        [
-            .. lines,
-            "",
-            .. output.Validation?.LooNrmse > Core.Posteriors.Validation.UninformativeNrmse
-                ? ["  The surrogate is little better than a constant: do not rely on these indices."]
-                : (string[])[],
-            .. TextTable.Lines(
-                [
-                    ["Sobol' index", "first", "total", "90% interval"],
-                    .. ranked.Take(inputRows).Select(index => new[]
-                    {
-                        index.Input, Figures.Share(index.First), Figures.Share(index.Total), Figures.ShareInterval(index.Total),
-                        new string('#', (int)Math.Round(BarWidth * index.Total.Mean)),
-                    }),
-                ],
-                "  "),
-            .. ranked.Skip(inputRows).Take(1).Select(next =>
-                $"  and {Figures.Count(ranked.Length - inputRows, "more input")}, none above {Figures.Share(next.Total)}"),
-        ];
+                .. lines,
+                "",
+                .. output.Validation?.LooNrmse > Core.Posteriors.Validation.UninformativeNrmse
+                    ? ["  The surrogate is little better than a constant: do not rely on these indices."]
+                    : (string[])[],
+                .. TextTable.Lines(
+                    [
+                        ["Sobol' index", "first", "total", "90% interval"],
+                        .. ranked
+                            .Take(inputRows)
+                            .Select(index =>
+                                new[]
+                                {
+                                    index.Input,
+                                    Figures.Share(index.First),
+                                    Figures.Share(index.Total),
+                                    Figures.ShareInterval(index.Total),
+                                    new string('#', (int)Math.Round(BarWidth * index.Total.Mean)),
+                                }
+                            ),
+                    ],
+                    "  "
+                ),
+                .. ranked
+                    .Skip(inputRows)
+                    .Take(1)
+                    .Select(next =>
+                        $"  and {Figures.Count(ranked.Length - inputRows, "more input")}, none above {Figures.Share(next.Total)}"
+                    ),
+            ];
     }
 }

@@ -19,8 +19,13 @@ internal static class Terminal
 
     public static void PrintJson(IMessage message) => Print(Json(message));
 
-    public static string Json(IMessage message) => new JsonFormatter(
-        JsonFormatter.Settings.Default.WithFormatDefaultValues(true).WithPreserveProtoFieldNames(true).WithIndentation()).Format(message);
+    public static string Json(IMessage message) =>
+        new JsonFormatter(
+            JsonFormatter
+                .Settings.Default.WithFormatDefaultValues(true)
+                .WithPreserveProtoFieldNames(true)
+                .WithIndentation()
+        ).Format(message);
 
     public static void Note(string text) => Console.Error.WriteLine(OneLine(text));
 
@@ -36,7 +41,9 @@ internal static class Terminal
 
     /// <summary>A name as it must be typed in a shell.</summary>
     public static string Argument(string name) =>
-        name.All(c => char.IsLetterOrDigit(c) || c is '-' or '_' or '.' or '/') ? name : $"'{name.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+        name.All(c => char.IsLetterOrDigit(c) || c is '-' or '_' or '.' or '/')
+            ? name
+            : $"'{name.Replace("'", @"'\''", StringComparison.Ordinal)}'";
 
     /// <summary>Users' text must not move the cursor or start a second line.</summary>
     private static string OneLine(string text) => string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));

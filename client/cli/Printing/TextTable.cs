@@ -8,6 +8,8 @@ internal static class TextTable
         string[][] all = [.. rows];
         int Width(int column) => all.Max(row => column < row.Length ? row[column].Length : 0);
         int[] widths = [.. Enumerable.Range(0, all.Max(row => row.Length)).Select(Width)];
-        return all.Select(row => (indent + string.Join("   ", row.Select((cell, c) => cell.PadRight(widths[c])))).TrimEnd());
+        return all.Select(row =>
+            (indent + string.Join("   ", row.Select((cell, c) => cell.PadRight(widths[c])))).TrimEnd()
+        );
     }
 }

@@ -15,7 +15,10 @@ internal sealed class ModelReport(ModelFile file)
 
     public Page Build()
     {
-        var page = new Page(_result.Name, $"Fitted with the {SummaryText.Setup(_result)}. {SummaryText.Convergence(_result.Diagnostics)}");
+        var page = new Page(
+            _result.Name,
+            $"Fitted with the {SummaryText.Setup(_result)}. {SummaryText.Convergence(_result.Diagnostics)}"
+        );
         foreach (OutputResult output in _result.Outputs)
         {
             page.Add("p", string.Join(' ', Quality(output), Moments(output), Drivers(output)), "answer");
@@ -41,49 +44,81 @@ internal sealed class ModelReport(ModelFile file)
         }
 
         page.Add("h2", "To reproduce");
-        page.Add("p", $"Made by bpc {_result.Version} with seed {_result.Spec.Sampler.Seed} from {string.Join(", ", _result.DatasetNames.Values)}. "
-            + "Save the spec as model.json, where its paths lead to the data, and run: bpc fit model.json");
+        page.Add(
+            "p",
+            $"Made by bpc {_result.Version} with seed {_result.Spec.Sampler.Seed} from {string.Join(", ", _result.DatasetNames.Values)}. "
+                + "Save the spec as model.json, where its paths lead to the data, and run: bpc fit model.json"
+        );
         ModelSpec spec = SpecData.Replace(_result.Spec, id => _result.DatasetNames.GetValueOrDefault(id, id));
-        page.AddFolded("The spec, with every default written out", new JsonFormatter(JsonFormatter.Settings.Default.WithPreserveProtoFieldNames(true).WithIndentation()).Format(spec));
+        page.AddFolded(
+            "The spec, with every default written out",
+            new JsonFormatter(
+                JsonFormatter.Settings.Default.WithPreserveProtoFieldNames(true).WithIndentation()
+            ).Format(spec)
+        );
         return page;
     }
 
-    private static string Quality(OutputResult output) => output.Validation is not { } checks ? $"{output.Name} does not vary in the data."
-        : $"The surrogate for {output.Name} is "
-            + checks.LooNrmse switch
-            {
-                < 0.03 => "very accurate",
-                < 0.15 => "accurate",
-                < 0.4 => "fair",
-                <= Core.Posteriors.Validation.UninformativeNrmse => "rough",
-                _ => "little better than a constant",
-            }
-            + $": on left-out runs its error is {(checks.LooNrmse < 1e-4 ? "under 0.01" : checks.LooNrmse < 0.1 ? $"{checks.LooNrmse * 100:g2}" : $"{checks.LooNrmse * 100:F0}")}% of the output's spread, and "
-            + $"{checks.LooCoverage * 100:F0}% of them lie inside its 90% intervals.";
+    private static string Quality(OutputResult output) =>
+        output.Validation is not { } checks
+            ? $"{output.Name} does not vary in the data."
+            : $"The surrogate for {output.Name} is "
+                + checks.LooNrmse switch
+                {
+                    < 0.03 => "very accurate",
+                    < 0.15 => "accurate",
+                    < 0.4 => "fair",
+                    <= Core.Posteriors.Validation.UninformativeNrmse => "rough",
+                    _ => "little better than a constant",
+                }
+                + $": on left-out runs its error is {(checks.LooNrmse < 1e-4 ? "under 0.01" : checks.LooNrmse < 0.1 ? $"{checks.LooNrmse * 100:g2}" : $"{checks.LooNrmse * 100:F0}")}% of the output's spread, and "
+                + $"{checks.LooCoverage * 100:F0}% of them lie inside its 90% intervals.";
 
     private static string Moments(OutputResult output)
     {
-        static string Stated(Estimate value) => Figures.Value(value) + (value.Sd > 0 ? $" ({Figures.Interval(value)})" : "");
+        static string Stated(Estimate value) =>
+            Figures.Value(value) + (value.Sd > 0 ? $" ({Figures.Interval(value)})" : "");
         return $"Over the inputs' distribution its mean is {Stated(output.Mean)} and its standard deviation {Stated(output.Sd)}"
             + (output.Mean.Sd > 0 ? ", with 90% intervals in brackets." : ".");
     }
 
     private static string Drivers(OutputResult output)
     {
-        string[] notable = [.. output.Sobol.OrderByDescending(index => index.Total.Mean).Where((index, i) => i == 0 || index.Total.Mean >= NotableShare)
-            .Select(index => $"{index.Input} ({index.Total.Mean * 100:F0}%)")];
+        string[] notable =
+        [
+            .. output
+                .Sobol.OrderByDescending(index => index.Total.Mean)
+                .Where((index, i) => i == 0 || index.Total.Mean >= NotableShare)
+                .Select(index => $"{index.Input} ({index.Total.Mean * 100:F0}%)"),
+        ];
         int rest = output.Sobol.Count - notable.Length;
-        return notable.Length == 0 ? "No input matters."
+        return notable.Length == 0
+            ? "No input matters."
             : $"Its variance comes from {Spelling.List(notable)}, counting interactions for each input in them."
-            + (rest == 0 ? "" : rest == 1 ? " The other input gives under 2%." : $" The other {rest} inputs give under 2% each.");
+                + (
+                    rest == 0 ? ""
+                    : rest == 1 ? " The other input gives under 2%."
+                    : $" The other {rest} inputs give under 2% each."
+                );
     }
 
     private void AddCorrelations(Page page)
     {
         string[] names = [.. _result.Outputs.Take(CorrelatedOutputs).Select(output => output.Name)];
-        string Cell(int a, int b) => file.Posterior.Correlation(a, b) is var r && r.Sd + Math.Abs(r.Mean) > 0 ? $"{r.Mean:F2} ({r.Q05:F2} to {r.Q95:F2})" : "none";
+        string Cell(int a, int b) =>
+            file.Posterior.Correlation(a, b) is var r && r.Sd + Math.Abs(r.Mean) > 0
+                ? $"{r.Mean:F2} ({r.Q05:F2} to {r.Q95:F2})"
+                : "none";
         page.Add("h2", "Correlation between outputs");
         page.Add("p", "Over the inputs' distribution, with 90% intervals.", "quiet");
-        page.AddTable([["", .. names[..^1]], .. names.Index().Skip(1).Select(row => Enumerable.Range(0, row.Index).Select(other => Cell(row.Index, other)).Prepend(row.Item))]);
+        page.AddTable([
+            ["", .. names[..^1]],
+            .. names
+                .Index()
+                .Skip(1)
+                .Select(row =>
+                    Enumerable.Range(0, row.Index).Select(other => Cell(row.Index, other)).Prepend(row.Item)
+                ),
+        ]);
     }
 }

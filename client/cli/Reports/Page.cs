@@ -14,7 +14,8 @@ internal sealed class Page
     public Page(string title, string subtitle)
     {
         using var style = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream("report.css")!);
-        _html.Append($"""
+        _html.Append(
+            $"""
             <!DOCTYPE html>
             <html lang="en">
             <meta charset="utf-8">
@@ -22,7 +23,8 @@ internal sealed class Page
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
             <style>{style.ReadToEnd()}</style>
 
-            """);
+            """
+        );
         Add("title", title);
         Add("h1", title);
         Add("p", subtitle, "quiet");
@@ -31,7 +33,9 @@ internal sealed class Page
     public static async Task Save(Page page, string? path, string name)
     {
         path ??= string.Concat(name.Select(c => char.IsLetterOrDigit(c) || c is '-' ? c : '_')) + ".html";
-        await OutputFile.Write(path, file => file.WriteAsync(Terminal.Utf8.GetBytes($"{page._html}</html>\n")).AsTask());
+        await OutputFile.Write(path, file =>
+            file.WriteAsync(Terminal.Utf8.GetBytes($"{page._html}</html>\n")).AsTask()
+        );
         Terminal.Note($"Wrote {path}");
     }
 
@@ -46,12 +50,16 @@ internal sealed class Page
         }
     }
 
-    public void AddFolded(string summary, string code) => _html.Append($"<details><summary>{Escape(summary)}</summary><pre>{Escape(code)}</pre></details>\n");
+    public void AddFolded(string summary, string code) =>
+        _html.Append($"<details><summary>{Escape(summary)}</summary><pre>{Escape(code)}</pre></details>\n");
 
     /// <summary>The first row is the head.</summary>
     public void AddTable(IEnumerable<IEnumerable<string>> rows)
     {
-        IEnumerable<string> lines = rows.Select((row, i) => $"<tr>{string.Concat(row.Select(cell => i == 0 ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>"))}</tr>\n");
+        IEnumerable<string> lines = rows.Select(
+            (row, i) =>
+                $"<tr>{string.Concat(row.Select(cell => i == 0 ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>"))}</tr>\n"
+        );
         _html.Append($"<div class=\"scroll\"><table>{string.Concat(lines)}</table></div>\n");
     }
 
@@ -60,12 +68,23 @@ internal sealed class Page
         _html.Append("<div class=\"figures\">\n");
         foreach (Figure figure in figures)
         {
-            var exporter = new SvgExporter { Width = Figure.Width, Height = figure.Height, IsDocument = false, TextMeasurer = new WideText() };
+            var exporter = new SvgExporter
+            {
+                Width = Figure.Width,
+                Height = figure.Height,
+                IsDocument = false,
+                TextMeasurer = new WideText(),
+            };
 
             // Every SVG numbers its clipping paths from one, and ids are shared by the whole page.
-            string svg = exporter.ExportToString(figure.Plot).Replace("id=\"clipPath", $"id=\"f{++_figures}c").Replace("url(#clipPath", $"url(#f{_figures}c");
+            string svg = exporter
+                .ExportToString(figure.Plot)
+                .Replace("id=\"clipPath", $"id=\"f{++_figures}c")
+                .Replace("url(#clipPath", $"url(#f{_figures}c");
             svg = $"<svg role=\"img\" viewBox=\"0 0 {Figure.Width} {figure.Height}\"{svg[svg.IndexOf('>')..]}";
-            _html.Append($"<figure><figcaption><b>{Escape(figure.Title)}.</b> {Escape(figure.Caption)}</figcaption>{svg}</figure>\n");
+            _html.Append(
+                $"<figure><figcaption><b>{Escape(figure.Title)}.</b> {Escape(figure.Caption)}</figcaption>{svg}</figure>\n"
+            );
         }
 
         _html.Append("</div>\n");
@@ -77,6 +96,14 @@ internal sealed class Page
     private sealed class WideText() : PdfRenderContext(0, 0, OxyColors.White), IRenderContext
     {
         OxySize IRenderContext.MeasureText(string text, string? fontFamily, double fontSize, double fontWeight) =>
-            new(fontSize * (text ?? "").Sum(c => c > '\u2E7F' ? 1 : char.IsUpper(c) ? 0.72 : 0.62), 1.25 * fontSize);
+            new(
+                fontSize
+                    * (text ?? "").Sum(c =>
+                        c > '\u2E7F' ? 1
+                        : char.IsUpper(c) ? 0.72
+                        : 0.62
+                    ),
+                1.25 * fontSize
+            );
     }
 }

@@ -41,13 +41,21 @@ internal sealed class FitPlan
 
     /// <summary>Reads each table that a spec file names.</summary>
     public static Dictionary<string, UserTable> ReadTables(ModelSpec spec, SpecFile file, TableOptions options) =>
-        SpecData.Of(spec).DistinctBy(field => field.Data).ToDictionary(field => field.Data, field =>
-        {
-            string path = file.Resolve(field.Data);
-            return path == InputFile.StandardInput || Path.Exists(TableReader.SplitSheet(path).File)
-                ? TableReader.Read(path, options)
-                : throw new InputException($"{file.Place(field.Path)}: there is no file {path}; paths start from the spec's folder");
-        });
+        SpecData
+            .Of(spec)
+            .DistinctBy(field => field.Data)
+            .ToDictionary(
+                field => field.Data,
+                field =>
+                {
+                    string path = file.Resolve(field.Data);
+                    return path == InputFile.StandardInput || Path.Exists(TableReader.SplitSheet(path).File)
+                        ? TableReader.Read(path, options)
+                        : throw new InputException(
+                            $"{file.Place(field.Path)}: there is no file {path}; paths start from the spec's folder"
+                        );
+                }
+            );
 
     public async Task<ModelStatus> Submit(BpcClient client, string name, bool replace, CancellationToken cancellation)
     {
@@ -72,7 +80,12 @@ internal sealed class FitPlan
 
     private string Locate(string field)
     {
-        string path = field == "spec" ? "" : field.StartsWith("spec.", StringComparison.Ordinal) ? field["spec.".Length..] : field;
-        return _file is not null ? $"{_file.Place(path)}: " : path.StartsWith("sampler", StringComparison.Ordinal) || path.Contains('.') ? $"{path}: " : "";
+        string path =
+            field == "spec" ? ""
+            : field.StartsWith("spec.", StringComparison.Ordinal) ? field["spec.".Length..]
+            : field;
+        return _file is not null ? $"{_file.Place(path)}: "
+            : path.StartsWith("sampler", StringComparison.Ordinal) || path.Contains('.') ? $"{path}: "
+            : "";
     }
 }

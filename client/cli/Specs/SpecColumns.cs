@@ -6,7 +6,11 @@ namespace Bpc.Cli.Specs;
 /// <param name="spec">Its <c>data</c> fields are keys of <paramref name="tables"/>.</param>
 /// <param name="tables">The tables as read.</param>
 /// <param name="locate">Says where in the spec a field stands, as a prefix for messages.</param>
-internal sealed class SpecColumns(ModelSpec spec, IReadOnlyDictionary<string, UserTable> tables, Func<string, string> locate)
+internal sealed class SpecColumns(
+    ModelSpec spec,
+    IReadOnlyDictionary<string, UserTable> tables,
+    Func<string, string> locate
+)
 {
     // The first spelling of each name serves for all tables.
     private readonly Dictionary<string, (string Name, UserTable Table)> _spellings = [];
@@ -17,7 +21,9 @@ internal sealed class SpecColumns(ModelSpec spec, IReadOnlyDictionary<string, Us
     {
         foreach ((int i, string name) in spec.IgnoreColumns.Index().Where(entry => !NamePattern.IsPattern(entry.Item)))
         {
-            _ = tables.Values.Any(table => table.TryFind(name) is not null) ? null : Find(tables.Values.First(), name, $"ignore_columns[{i}]");
+            _ = tables.Values.Any(table => table.TryFind(name) is not null)
+                ? null
+                : Find(tables.Values.First(), name, $"ignore_columns[{i}]");
         }
 
         return tables.ToDictionary(entry => entry.Key, entry => Take(entry.Key, entry.Value));
@@ -27,22 +33,46 @@ internal sealed class SpecColumns(ModelSpec spec, IReadOnlyDictionary<string, Us
 
     private NumericTable Take(string data, UserTable table)
     {
-        List<(string Name, Column Column)> chosen = [.. Named(data, table).DistinctBy(entry => entry.Name).Select(entry => (entry.Name, Find(table, entry.Name, entry.Field)))];
-        Column[] offered = [.. table.Columns.Where(column => !chosen.Any(entry => entry.Column == column) && IsOffered(column))];
+        List<(string Name, Column Column)> chosen =
+        [
+            .. Named(data, table)
+                .DistinctBy(entry => entry.Name)
+                .Select(entry => (entry.Name, Find(table, entry.Name, entry.Field))),
+        ];
+        Column[] offered =
+        [
+            .. table.Columns.Where(column => !chosen.Any(entry => entry.Column == column) && IsOffered(column)),
+        ];
 
         // A counter is an input after all if nothing else could be.
         bool countersServe = spec.Inputs.Count == 0 && offered.All(column => column.Exclusion is not null);
-        bool Serves(Column column) => column.Exclusion is null
-            ? !(column.Name.Length == 0 && column == table.Columns[0] && column.Values.All(double.IsInteger))
-            : countersServe && column is { Exclusion: "row numbers", Name.Length: > 0 };
+        bool Serves(Column column) =>
+            column.Exclusion is null
+                ? !(column.Name.Length == 0 && column == table.Columns[0] && column.Values.All(double.IsInteger))
+                : countersServe && column is { Exclusion: "row numbers", Name.Length: > 0 };
         foreach (Column column in offered.Where(Serves))
         {
-            (string Name, UserTable Table) first = _spellings.GetValueOrDefault(UserTable.Loosely(column.Name), (column.Name, table));
+            (string Name, UserTable Table) first = _spellings.GetValueOrDefault(
+                UserTable.Loosely(column.Name),
+                (column.Name, table)
+            );
             _spellings.TryAdd(UserTable.Loosely(column.Name), first);
-            chosen.Add((first.Table == table || first.Table.Columns.Any(other => other.Name == column.Name) ? column.Name : first.Name, column));
+            chosen.Add(
+                (
+                    first.Table == table || first.Table.Columns.Any(other => other.Name == column.Name)
+                        ? column.Name
+                        : first.Name,
+                    column
+                )
+            );
         }
 
-        string[] leftOut = [.. offered.Where(column => !Serves(column)).Select(column => $"{column.Label} ({column.Exclusion ?? "row numbers"})")];
+        string[] leftOut =
+        [
+            .. offered
+                .Where(column => !Serves(column))
+                .Select(column => $"{column.Label} ({column.Exclusion ?? "row numbers"})"),
+        ];
         Notes.AddRange(table.Notes);
         Notes.AddRange(leftOut.Length == 0 ? [] : [$"{table.Name}: not taken for inputs: {Spelling.List(leftOut)}."]);
         List<Column> order = [.. table.Columns];
@@ -50,7 +80,9 @@ internal sealed class SpecColumns(ModelSpec spec, IReadOnlyDictionary<string, Us
     }
 
     private bool IsOffered(Column column) =>
-        !spec.IgnoreColumns.Any(name => NamePattern.Matches(name, column.Name) || UserTable.Loosely(name) == UserTable.Loosely(column.Name))
+        !spec.IgnoreColumns.Any(name =>
+            NamePattern.Matches(name, column.Name) || UserTable.Loosely(name) == UserTable.Loosely(column.Name)
+        )
         && !spec.Outputs.Any(output => column.Name == ColumnOf(output))
         && (spec.Inputs.Count == 0 || spec.Inputs.Any(input => NamePattern.Matches(input.Name, column.Name)));
 
@@ -62,20 +94,29 @@ internal sealed class SpecColumns(ModelSpec spec, IReadOnlyDictionary<string, Us
         {
             if (output.Data == data)
             {
-                named.AddRange([(ColumnOf(output), $"outputs[{o}]"), (output.Noise?.SdColumn ?? "", $"outputs[{o}].noise")]);
+                named.AddRange([
+                    (ColumnOf(output), $"outputs[{o}]"),
+                    (output.Noise?.SdColumn ?? "", $"outputs[{o}].noise"),
+                ]);
             }
 
-            if (spec.Prior?.Gaussian is { } prior && prior.Outputs.GetValueOrDefault(output.Name, prior).MeanFrom is { } source && source.Data == data)
+            if (
+                spec.Prior?.Gaussian is { } prior
+                && prior.Outputs.GetValueOrDefault(output.Name, prior).MeanFrom is { } source
+                && source.Data == data
+            )
             {
                 named.Add((source.Column.Length > 0 ? source.Column : ColumnOf(output), "prior.gaussian.mean_from"));
             }
         }
 
         bool holdsRuns = named.Count > 0;
-        named.AddRange(spec.Inputs.Index()
-            .Where(entry => holdsRuns || entry.Item.Empirical?.Data == data)
-            .Where(entry => !NamePattern.IsPattern(entry.Item.Name) || table.TryFind(entry.Item.Name) is not null)
-            .Select(entry => (entry.Item.Name, $"inputs[{entry.Index}]")));
+        named.AddRange(
+            spec.Inputs.Index()
+                .Where(entry => holdsRuns || entry.Item.Empirical?.Data == data)
+                .Where(entry => !NamePattern.IsPattern(entry.Item.Name) || table.TryFind(entry.Item.Name) is not null)
+                .Select(entry => (entry.Item.Name, $"inputs[{entry.Index}]"))
+        );
         return named.FindAll(entry => entry.Name.Length > 0);
     }
 

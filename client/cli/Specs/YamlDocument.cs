@@ -9,7 +9,12 @@ namespace Bpc.Cli.Specs;
 /// <param name="Text">A scalar's text; null for a collection or for no value.</param>
 /// <param name="Items">A list's items.</param>
 /// <param name="Entries">A mapping's keys and values.</param>
-internal sealed record Node(int Line, string? Text = null, List<Node>? Items = null, List<(Node Key, Node Value)>? Entries = null)
+internal sealed record Node(
+    int Line,
+    string? Text = null,
+    List<Node>? Items = null,
+    List<(Node Key, Node Value)>? Entries = null
+)
 {
     public bool IsEmpty => Text is null && Items is null && Entries is null;
 }
@@ -17,7 +22,9 @@ internal sealed record Node(int Line, string? Text = null, List<Node>? Items = n
 /// <summary>Parses a document within limits on its size, depth and aliases.</summary>
 internal sealed partial class YamlDocument
 {
-    public const int FileLimit = 32 << 20, DepthLimit = 32, NodeLimit = 5_000_000;
+    public const int FileLimit = 32 << 20,
+        DepthLimit = 32,
+        NodeLimit = 5_000_000;
 
     private readonly string _name;
     private readonly Parser _parser;
@@ -39,13 +46,18 @@ internal sealed partial class YamlDocument
             document._parser.Consume<StreamStart>();
             Node root = document._parser.TryConsume<DocumentStart>(out _) ? document.Read(0) : new Node(1);
             document._parser.TryConsume<DocumentEnd>(out _);
-            return document._parser.Accept<StreamEnd>(out _) ? root : throw document.Fault("a second document starts here; keep one in each file");
+            return document._parser.Accept<StreamEnd>(out _)
+                ? root
+                : throw document.Fault("a second document starts here; keep one in each file");
         }
         catch (YamlException error)
         {
-            throw new InputException($"{file.Name}, line {error.Start.Line}: this is not valid YAML or JSON ({error.Message.TrimEnd('.')}); check the indentation, brackets and quotes");
+            throw new InputException(
+                $"{file.Name}, line {error.Start.Line}: this is not valid YAML or JSON ({error.Message.TrimEnd('.')}); check the indentation, brackets and quotes"
+            );
         }
-        catch (Exception error) when (error is InvalidOperationException or ArgumentException or FormatException or OverflowException)
+        catch (Exception error)
+            when (error is InvalidOperationException or ArgumentException or FormatException or OverflowException)
         {
             throw document.Fault("this is not valid YAML or JSON; check the brackets and quotes from here on");
         }
@@ -54,13 +66,27 @@ internal sealed partial class YamlDocument
     /// <summary>The scanner looks ahead over open brackets at a cost that grows as their square.</summary>
     private static void RequireShallow(string name, string text)
     {
-        int depth = 0, line = 1;
+        int depth = 0,
+            line = 1;
         foreach (char c in text)
         {
-            (depth, line) = (Math.Max(0, depth + (c is '[' or '{' ? 1 : c is ']' or '}' ? -1 : 0)), line + (c == '\n' ? 1 : 0));
+            (depth, line) = (
+                Math.Max(
+                    0,
+                    depth
+                        + (
+                            c is '[' or '{' ? 1
+                            : c is ']' or '}' ? -1
+                            : 0
+                        )
+                ),
+                line + (c == '\n' ? 1 : 0)
+            );
             if (depth > 8 * DepthLimit)
             {
-                throw new InputException($"{name}, line {line}: values may be nested at most {DepthLimit} deep; close some brackets");
+                throw new InputException(
+                    $"{name}, line {line}: values may be nested at most {DepthLimit} deep; close some brackets"
+                );
             }
         }
     }
@@ -76,7 +102,9 @@ internal sealed partial class YamlDocument
         int line = (int)_parser.Current!.Start.Line;
         if (depth > DepthLimit || _nodes > NodeLimit)
         {
-            throw Fault($"a spec may be nested {DepthLimit} deep and hold {NodeLimit:N0} values, aliases counted in full; simplify it");
+            throw Fault(
+                $"a spec may be nested {DepthLimit} deep and hold {NodeLimit:N0} values, aliases counted in full; simplify it"
+            );
         }
 
         if (_parser.TryConsume<AnchorAlias>(out AnchorAlias? alias))
@@ -111,7 +139,9 @@ internal sealed partial class YamlDocument
         if (node.Entries?.FindIndex(entry => entry is ({ Text: "<<" }, { Entries: not null })) is >= 0 and int merge)
         {
             HashSet<string?> own = [.. node.Entries.Select(entry => entry.Key.Text)];
-            node.Entries.AddRange([.. node.Entries[merge].Value.Entries!.Where(entry => !own.Contains(entry.Key.Text))]);
+            node.Entries.AddRange([
+                .. node.Entries[merge].Value.Entries!.Where(entry => !own.Contains(entry.Key.Text)),
+            ]);
             node.Entries.RemoveAt(merge);
         }
 

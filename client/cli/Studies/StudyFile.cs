@@ -32,12 +32,18 @@ internal sealed class StudyFile
         }
         catch (InvalidModelException error)
         {
-            throw new InputException($"{_file.Place(error.Field[Math.Min(error.Field.Length, "study.".Length)..])}: {error.Message}");
+            throw new InputException(
+                $"{_file.Place(error.Field[Math.Min(error.Field.Length, "study.".Length)..])}: {error.Message}"
+            );
         }
     }
 
     /// <summary>The base and each variant, as whole specs.</summary>
-    private IEnumerable<ModelSpec> Specs => _study.Variants.Select(variant => variant.Spec).DefaultIfEmpty().Select(variant => StudyPlan.Overlay(_study.Base, variant));
+    private IEnumerable<ModelSpec> Specs =>
+        _study
+            .Variants.Select(variant => variant.Spec)
+            .DefaultIfEmpty()
+            .Select(variant => StudyPlan.Overlay(_study.Base, variant));
 
     public EstimateStudyResponse Estimate()
     {
@@ -70,7 +76,11 @@ internal sealed class StudyFile
             ids[dataset.Data] = TryRead(dataset) is { } table ? await client().Upload(table, cancellation) : "";
         }
 
-        Terminal.Warn(_notes.Count <= 5 ? _notes : [.. _notes.Take(4), $"There are {_notes.Count - 4:N0} more remarks like these on other tables."]);
+        Terminal.Warn(
+            _notes.Count <= 5
+                ? _notes
+                : [.. _notes.Take(4), $"There are {_notes.Count - 4:N0} more remarks like these on other tables."]
+        );
         return SpecData.Replace(study, data => ids[data]);
     }
 
@@ -82,12 +92,21 @@ internal sealed class StudyFile
             return [new StudyDataset { Data = entry.Data, Name = entry.Name.Length > 0 ? entry.Name : entry.Data }];
         }
 
-        string folder = pattern[..(pattern.LastIndexOf('/', pattern.IndexOf('*')) + 1)], root = Path.GetFullPath(_file.Resolve($"{folder}."));
-        string[] files = [.. new Matcher().AddInclude(pattern[folder.Length..]).GetResultsInFullPath(root)
-            .Select(file => folder + Path.GetRelativePath(root, file).Replace('\\', '/')).Order(StringComparer.Ordinal)];
+        string folder = pattern[..(pattern.LastIndexOf('/', pattern.IndexOf('*')) + 1)],
+            root = Path.GetFullPath(_file.Resolve($"{folder}."));
+        string[] files =
+        [
+            .. new Matcher()
+                .AddInclude(pattern[folder.Length..])
+                .GetResultsInFullPath(root)
+                .Select(file => folder + Path.GetRelativePath(root, file).Replace('\\', '/'))
+                .Order(StringComparer.Ordinal),
+        ];
         return files.Length > 0
             ? files.Select(file => new StudyDataset { Data = file, Name = file })
-            : throw new InputException($"{_file.Place($"datasets[{position}]")}: no file matches {entry.Data}; paths start from the study's folder");
+            : throw new InputException(
+                $"{_file.Place($"datasets[{position}]")}: no file matches {entry.Data}; paths start from the study's folder"
+            );
     }
 
     /// <summary>The tables that the base or a variant names. Every fit needs them, so a fault in one stops the study.</summary>
@@ -96,7 +115,11 @@ internal sealed class StudyFile
         Dictionary<string, NumericTable> taken = [];
         foreach (ModelSpec spec in Specs)
         {
-            foreach ((string data, UserTable table) in FitPlan.ReadTables(spec, _file, _options).Where(entry => !taken.ContainsKey(entry.Key)))
+            foreach (
+                (string data, UserTable table) in FitPlan
+                    .ReadTables(spec, _file, _options)
+                    .Where(entry => !taken.ContainsKey(entry.Key))
+            )
             {
                 taken[data] = Take(table, data);
             }
@@ -121,16 +144,44 @@ internal sealed class StudyFile
     /// <summary>Every usable column, whether this study needs it or not, so that new axes leave the dataset's id alone.</summary>
     private NumericTable Take(UserTable table, string data)
     {
-        IEnumerable<string> outputs = Specs.SelectMany(spec => spec.Outputs).Where(output => output.Data == data)
-            .SelectMany(output => new[] { output.Column.Length > 0 ? output.Column : output.Name, output.Noise?.SdColumn ?? "" });
-        string[] named = [.. outputs.Concat(_study.Outputs).Concat(Specs.SelectMany(spec => spec.Inputs).Select(input => input.Name)).Where(name => table.TryFind(name) is not null).Distinct()];
-        var everything = new ModelSpec { Outputs = { named.Select(name => new OutputSpec { Name = name, Data = "table" }) } };
-        everything.IgnoreColumns.Add(Specs.SelectMany(spec => spec.IgnoreColumns).Where(name => table.TryFind(name) is { IsSound: false }));
-        everything.IgnoreColumns.Add(table.Columns.Where(column => !column.IsSound && column.Name.Length > 0 && named.Length > 0 && Specs.All(spec =>
-            spec.Inputs.Count > 0 && !spec.Inputs.Any(input => NamePattern.Matches(input.Name, column.Name)))).Select(column => column.Name));
+        IEnumerable<string> outputs = Specs
+            .SelectMany(spec => spec.Outputs)
+            .Where(output => output.Data == data)
+            .SelectMany(output =>
+                new[] { output.Column.Length > 0 ? output.Column : output.Name, output.Noise?.SdColumn ?? "" }
+            );
+        string[] named =
+        [
+            .. outputs
+                .Concat(_study.Outputs)
+                .Concat(Specs.SelectMany(spec => spec.Inputs).Select(input => input.Name))
+                .Where(name => table.TryFind(name) is not null)
+                .Distinct(),
+        ];
+        var everything = new ModelSpec
+        {
+            Outputs = { named.Select(name => new OutputSpec { Name = name, Data = "table" }) },
+        };
+        everything.IgnoreColumns.Add(
+            Specs.SelectMany(spec => spec.IgnoreColumns).Where(name => table.TryFind(name) is { IsSound: false })
+        );
+        everything.IgnoreColumns.Add(
+            table
+                .Columns.Where(column =>
+                    !column.IsSound
+                    && column.Name.Length > 0
+                    && named.Length > 0
+                    && Specs.All(spec =>
+                        spec.Inputs.Count > 0 && !spec.Inputs.Any(input => NamePattern.Matches(input.Name, column.Name))
+                    )
+                )
+                .Select(column => column.Name)
+        );
         var columns = new SpecColumns(everything, new Dictionary<string, UserTable> { ["table"] = table }, _ => "");
         NumericTable taken = columns.Take()["table"];
         _notes.UnionWith(columns.Notes);
-        return taken.Columns.Count > 0 ? taken : throw new InputException($"{table.Name}: no column holds numbers; check the file");
+        return taken.Columns.Count > 0
+            ? taken
+            : throw new InputException($"{table.Name}: no column holds numbers; check the file");
     }
 }

@@ -8,8 +8,13 @@ internal sealed partial class Column(string name, int position)
     private readonly List<double> _values = [];
     private readonly Dictionary<char, (int Line, string Text)> _certainMarks = [];
     private readonly List<(int Row, char Mark)> _ambiguous = [];
-    private (int Line, string Text)? _firstAmbiguous, _firstText;
-    private int _numbers, _fractions, _texts, _spoilt, _failures;
+    private (int Line, string Text)? _firstAmbiguous,
+        _firstText;
+    private int _numbers,
+        _fractions,
+        _texts,
+        _spoilt,
+        _failures;
 
     /// <summary>Empty if the header gives none.</summary>
     public string Name { get; set; } = name;
@@ -31,15 +36,26 @@ internal sealed partial class Column(string name, int position)
     public bool IsText => _texts > _numbers && _fractions < 2 && 2 * _spoilt <= _texts;
 
     /// <summary>Why this is no input unless it is asked for by name; null if it may be one.</summary>
-    public string? Exclusion => IsText ? "text" : _numbers + _texts == 0 ? "empty" : DateName().IsMatch(Name) ? "dates"
-        : IsNamedAsIdentifier ? "identifiers" : IsCounter ? "row numbers" : null;
+    public string? Exclusion =>
+        IsText ? "text"
+        : _numbers + _texts == 0 ? "empty"
+        : DateName().IsMatch(Name) ? "dates"
+        : IsNamedAsIdentifier ? "identifiers"
+        : IsCounter ? "row numbers"
+        : null;
 
     /// <summary>It counts up in ones, which a table's only input might also do.</summary>
-    public bool IsCounter => _fractions == 0 && _values.Count >= (Name.Length == 0 ? 3 : 5)
+    public bool IsCounter =>
+        _fractions == 0
+        && _values.Count >= (Name.Length == 0 ? 3 : 5)
         && Enumerable.Range(1, _values.Count - 1).All(row => _values[row] == _values[row - 1] + 1);
 
-    public bool IsNamedAsIdentifier => _fractions == 0 && (IdentifierName().IsMatch(Name)
-        || (CounterName().IsMatch(Name) && _values.Distinct().Count() == _values.Count));
+    public bool IsNamedAsIdentifier =>
+        _fractions == 0
+        && (
+            IdentifierName().IsMatch(Name)
+            || (CounterName().IsMatch(Name) && _values.Distinct().Count() == _values.Count)
+        );
 
     public void Add(string text, Cell cell, int line)
     {
@@ -70,8 +86,10 @@ internal sealed partial class Column(string name, int position)
     /// <param name="shown">The decimal mark that the rest of the table shows.</param>
     public void Settle(RawTable table, char? stated, char? shown)
     {
-        InputException Fault((int Line, string Text) cell, string problem) => new(
-            $"{table.Place(cell.Line)}, column {(Name.Length > 0 ? Name : position + 1)}: '{(cell.Text.Length > 40 ? cell.Text[..40] + "…" : cell.Text)}' {problem}");
+        InputException Fault((int Line, string Text) cell, string problem) =>
+            new(
+                $"{table.Place(cell.Line)}, column {(Name.Length > 0 ? Name : position + 1)}: '{(cell.Text.Length > 40 ? cell.Text[..40] + "…" : cell.Text)}' {problem}"
+            );
 
         if (_firstText is { } text)
         {
@@ -81,7 +99,10 @@ internal sealed partial class Column(string name, int position)
         char? mark = stated ?? (_certainMarks.Count > 0 ? _certainMarks.MinBy(seen => seen.Value.Line).Key : shown);
         foreach ((char other, (int, string) cell) in _certainMarks.Where(seen => seen.Key != mark))
         {
-            throw Fault(cell, $"has the decimal mark '{other}', but {(stated is null ? "an earlier row has" : "--decimal says")} '{mark}'; use one mark");
+            throw Fault(
+                cell,
+                $"has the decimal mark '{other}', but {(stated is null ? "an earlier row has" : "--decimal says")} '{mark}'; use one mark"
+            );
         }
 
         // A point is the decimal mark unless semicolons hint at a locale in which it groups thousands.
@@ -99,10 +120,15 @@ internal sealed partial class Column(string name, int position)
         _ambiguous.Clear();
     }
 
-    [GeneratedRegex(@"^(?:(?i:id|uuid|seed|unnamed: ?\d+|.*[\W_](?:id|seed)|(?:run|case|job|sample|row)_?id)|.*[a-z]I[Dd])$")]
+    [GeneratedRegex(
+        @"^(?:(?i:id|uuid|seed|unnamed: ?\d+|.*[\W_](?:id|seed)|(?:run|case|job|sample|row)_?id)|.*[a-z]I[Dd])$"
+    )]
     private static partial Regex IdentifierName();
 
-    [GeneratedRegex(@"^(?:#|idx|index|no\.?|nr\.?|(?:run|row|case|sample|trial|job|test|exp|experiment|sim|simulation|design|obs|iter|iteration)[\W_]*(?:no\.?|nr\.?|num|number|index)?)$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^(?:#|idx|index|no\.?|nr\.?|(?:run|row|case|sample|trial|job|test|exp|experiment|sim|simulation|design|obs|iter|iteration)[\W_]*(?:no\.?|nr\.?|num|number|index)?)$",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex CounterName();
 
     [GeneratedRegex(@"(?:^|[\W_])(?:date|datum|datetime|timestamp)(?:$|[\W_])", RegexOptions.IgnoreCase)]

@@ -16,8 +16,12 @@ internal static partial class DelimitedText
     public static RawTable Read(InputFile file, Encoding encoding, char? delimiter)
     {
         List<string> head = [];
-        int size = 0, rows = 0;
-        foreach (string line in Lines(file, encoding).TakeWhile(_ => rows < RawTable.HeadRows && (size < HeadCharacters || rows < 3)))
+        int size = 0,
+            rows = 0;
+        foreach (
+            string line in Lines(file, encoding)
+                .TakeWhile(_ => rows < RawTable.HeadRows && (size < HeadCharacters || rows < 3))
+        )
         {
             head.Add(line);
             (size, rows) = (size + line.Length, rows + (line.Length == 0 || CommentText(line) is not null ? 0 : 1));
@@ -30,9 +34,16 @@ internal static partial class DelimitedText
             throw new InputException($"{file.Name}: that delimiter cannot be used; give another with --delimiter");
         }
 
-        char[] candidates = delimiter is { } given ? [given]
-            : [.. "\t;|, ".Where(c => head.Any(line => line.Contains(c) || (c == ' ' && line.Contains('\t')))), NoDelimiter];
-        RawTable best = candidates.Select(candidate => new RawTable(file.Name, SplitHead(head, candidate), [], candidate)).MaxBy(Score)!;
+        char[] candidates = delimiter is { } given
+            ? [given]
+            :
+            [
+                .. "\t;|, ".Where(c => head.Any(line => line.Contains(c) || (c == ' ' && line.Contains('\t')))),
+                NoDelimiter,
+            ];
+        RawTable best = candidates
+            .Select(candidate => new RawTable(file.Name, SplitHead(head, candidate), [], candidate))
+            .MaxBy(Score)!;
         return best with { Rows = Split(Lines(file, encoding), best.Delimiter!.Value, file.Name) };
     }
 
@@ -48,7 +59,8 @@ internal static partial class DelimitedText
 
     /// <summary>What follows a comment sign, or null. Excel's #N/A is a cell, not a comment.</summary>
     private static string? CommentText(string line) =>
-        line.AsSpan().TrimStart() is ['#' or '%' or '!' or '/' or 'V' or 'v', ..] && CommentSign().Match(line) is { Success: true } sign
+        line.AsSpan().TrimStart() is ['#' or '%' or '!' or '/' or 'V' or 'v', ..]
+        && CommentSign().Match(line) is { Success: true } sign
             ? line[sign.Length..]
             : null;
 
@@ -57,21 +69,33 @@ internal static partial class DelimitedText
         List<RawRow> rows = [.. Split(lines, delimiter, null)];
         int width = rows.Count == 0 ? 0 : rows.CountBy(row => row.Filled).MaxBy(group => group.Value).Key;
         string[] Cells(string text, char by) => Split([text], by, null).FirstOrDefault()?.Cells ?? [];
-        string[]? Fitting(params IEnumerable<string[]> options) => options.FirstOrDefault(cells => new RawRow(0, cells).Filled == width);
+        string[]? Fitting(params IEnumerable<string[]> options) =>
+            options.FirstOrDefault(cells => new RawRow(0, cells).Filled == width);
 
         // In a log the names may hold single spaces, or have their units beside them.
-        string[][] Loosely(string text) => [WideGap().Split(text.Trim()), Cells(text, ','), GapOutsideUnits().Split(text.Trim())];
+        string[][] Loosely(string text) =>
+            [WideGap().Split(text.Trim()), Cells(text, ','), GapOutsideUnits().Split(text.Trim())];
         for (int i = 0; i < rows.Count && delimiter == ' '; i++)
         {
             bool isMisfit = rows[i].Filled != width && rows[i].Count(CellKind.Number) == 0;
-            rows[i] = isMisfit && Fitting(Loosely(lines[rows[i].Line - 1])) is { } names ? new RawRow(rows[i].Line, names) : rows[i];
+            rows[i] =
+                isMisfit && Fitting(Loosely(lines[rows[i].Line - 1])) is { } names
+                    ? new RawRow(rows[i].Line, names)
+                    : rows[i];
         }
 
         IEnumerable<RawRow> comments =
-            from entry in lines.Index().Take(rows.FirstOrDefault(row => row.Count(CellKind.Number) > 0)?.Line ?? lines.Count).TakeLast(50)
+            from entry in lines
+                .Index()
+                .Take(rows.FirstOrDefault(row => row.Count(CellKind.Number) > 0)?.Line ?? lines.Count)
+                .TakeLast(50)
             let text = CommentText(entry.Item)
             where text is not null
-            select new RawRow(entry.Index + 1, Fitting([Cells(text, delimiter), Cells(text, ' '), .. Loosely(text)]) ?? Cells(text, delimiter), IsComment: true);
+            select new RawRow(
+                entry.Index + 1,
+                Fitting([Cells(text, delimiter), Cells(text, ' '), .. Loosely(text)]) ?? Cells(text, delimiter),
+                IsComment: true
+            );
         return [.. rows.Concat(comments).OrderBy(row => row.Line)];
     }
 
@@ -86,12 +110,22 @@ internal static partial class DelimitedText
         }
 
         RawRow[] regular = [.. numeric.GroupBy(row => row.Cells.Length).MaxBy(group => group.Count())!];
-        double Share(RawRow row) => (double)row.Cells.Where(cell => Cell.Parse(cell).Kind != CellKind.Text).Sum(cell => cell.Length)
+        double Share(RawRow row) =>
+            (double)row.Cells.Where(cell => Cell.Parse(cell).Kind != CellKind.Text).Sum(cell => cell.Length)
             / row.Cells.Sum(cell => cell.Length);
         int width = regular.Max(row => row.Filled);
         double share = regular.Sum(Share) / rows.Length;
-        bool hasHeader = table.Head.Any(row => row.Line < regular[0].Line && row.Filled == width && row.Count(CellKind.Number) == 0);
-        return width == 1 && table.Delimiter != NoDelimiter ? share / 2 : share * (!hasHeader ? 1 : width == 1 ? 1.1 : 2);
+        bool hasHeader = table.Head.Any(row =>
+            row.Line < regular[0].Line && row.Filled == width && row.Count(CellKind.Number) == 0
+        );
+        return width == 1 && table.Delimiter != NoDelimiter
+            ? share / 2
+            : share
+                * (
+                    !hasHeader ? 1
+                    : width == 1 ? 1.1
+                    : 2
+                );
     }
 
     /// <summary>With a name, a quote that never closes is an error; without one the lines are only a sample.</summary>
@@ -115,7 +149,9 @@ internal static partial class DelimitedText
 
             if (parser.Count > 2 * Limits.Columns)
             {
-                throw new InputException($"{name ?? "the table"}, line {line}: a table may have at most {Limits.Columns:N0} columns; put each run in a row");
+                throw new InputException(
+                    $"{name ?? "the table"}, line {line}: a table may have at most {Limits.Columns:N0} columns; put each run in a row"
+                );
             }
 
             string[] cells = Array.ConvertAll(parser.Record!, cell => cell.Trim());
@@ -129,7 +165,10 @@ internal static partial class DelimitedText
 
     private static string Prepare(string line, char delimiter)
     {
-        line = CommentText(line) is not null ? "" : line.Contains('#') ? TrailingComment().Replace(line, "$1") : line;
+        line =
+            CommentText(line) is not null ? ""
+            : line.Contains('#') ? TrailingComment().Replace(line, "$1")
+            : line;
         return delimiter == ' ' ? line.Replace('\t', ' ').Trim() : line;
     }
 

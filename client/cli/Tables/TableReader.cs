@@ -11,7 +11,8 @@ internal static partial class TableReader
     /// <param name="path">A file, "-" for standard input, or WORKBOOK#SHEET.</param>
     /// <param name="options">What the user has settled.</param>
     /// <param name="stem">What the columns of a file with no header are called.</param>
-    public static UserTable Read(string path, TableOptions options, string stem = "x") => ReadParts(path, options, null, stem).Single();
+    public static UserTable Read(string path, TableOptions options, string stem = "x") =>
+        ReadParts(path, options, null, stem).Single();
 
     /// <summary>With <paramref name="partCells"/>, a table of any length in bounded memory. Its first part settles its form.</summary>
     public static IEnumerable<UserTable> ReadParts(string path, TableOptions options, int? partCells, string stem = "x")
@@ -25,34 +26,63 @@ internal static partial class TableReader
     }
 
     public static (string File, string? Sheet) SplitSheet(string path) =>
-        !File.Exists(path) && SheetSuffix().Match(path) is { Success: true } parts ? (parts.Groups[1].Value, parts.Groups[2].Value) : (path, null);
+        !File.Exists(path) && SheetSuffix().Match(path) is { Success: true } parts
+            ? (parts.Groups[1].Value, parts.Groups[2].Value)
+            : (path, null);
 
-    public static IEnumerable<UserTable> ReadParts(InputFile file, TableOptions options, int? partCells, string stem = "x")
+    public static IEnumerable<UserTable> ReadParts(
+        InputFile file,
+        TableOptions options,
+        int? partCells,
+        string stem = "x"
+    )
     {
-        (Encoding encoding, bool isGuess) = Workbook.Is(file) ? (Encoding.UTF8, false) : file.DetectEncoding(options.Encoding);
-        RawTable raw = Workbook.Is(file) ? Workbook.Read(file, options.Sheet) : DelimitedText.Read(file, encoding, options.Delimiter);
+        (Encoding encoding, bool isGuess) = Workbook.Is(file)
+            ? (Encoding.UTF8, false)
+            : file.DetectEncoding(options.Encoding);
+        RawTable raw = Workbook.Is(file)
+            ? Workbook.Read(file, options.Sheet)
+            : DelimitedText.Read(file, encoding, options.Delimiter);
         TableLayout layout = TableLayout.Find(raw, options.HeaderLine);
         if (layout.Width > Limits.Columns)
         {
-            throw new InputException($"{raw.Name}: a table may have at most {Limits.Columns:N0} columns; put each run in a row");
+            throw new InputException(
+                $"{raw.Name}: a table may have at most {Limits.Columns:N0} columns; put each run in a row"
+            );
         }
 
-        string[] names = [.. Enumerable.Range(0, layout.Width).Select(c => Blanks().Replace(layout.Header?[c] ?? "", " ").Trim().Normalize())];
-        List<string> notes = isGuess && names.FirstOrDefault(name => !Ascii.IsValid(name)) is { } foreign
-            ? [$"{raw.Name} is not UTF-8, and was read as Windows-1252. If '{foreign}' looks wrong, give --encoding."]
-            : [];
+        string[] names =
+        [
+            .. Enumerable
+                .Range(0, layout.Width)
+                .Select(c => Blanks().Replace(layout.Header?[c] ?? "", " ").Trim().Normalize()),
+        ];
+        List<string> notes =
+            isGuess && names.FirstOrDefault(name => !Ascii.IsValid(name)) is { } foreign
+                ?
+                [
+                    $"{raw.Name} is not UTF-8, and was read as Windows-1252. If '{foreign}' looks wrong, give --encoding.",
+                ]
+                : [];
         UserTable? before = null;
         using var rows = new DataRows(raw, layout, options.Missing);
         while (rows.Read(names, partCells) is { } columns)
         {
             if (before is null && layout.Header is null)
             {
-                notes.Add($"{raw.Name} has no header, so its columns are called {Spelling.List(Number(columns, stem))}.");
+                notes.Add(
+                    $"{raw.Name} has no header, so its columns are called {Spelling.List(Number(columns, stem))}."
+                );
                 names = [.. columns.Select(column => column.Name)];
             }
 
             yield return before = new UserTable(
-                raw, [.. columns.Where(column => column.Name.Length > 0 || !column.IsBlank)], options.DecimalMark, before?.ShownMark, [.. notes, .. rows.TakeNotes()]);
+                raw,
+                [.. columns.Where(column => column.Name.Length > 0 || !column.IsBlank)],
+                options.DecimalMark,
+                before?.ShownMark,
+                [.. notes, .. rows.TakeNotes()]
+            );
             notes.Clear();
         }
 
@@ -65,7 +95,15 @@ internal static partial class TableReader
     /// <summary>Names the columns of numbers, but not a leading count of the rows.</summary>
     private static string[] Number(Column[] columns, string stem)
     {
-        Column[] numbered = [.. columns.Where((column, c) => !column.IsText && !column.IsBlank && !(c == 0 && columns.Length > (stem == "x" ? 2 : 1) && column.IsCounter))];
+        Column[] numbered =
+        [
+            .. columns.Where(
+                (column, c) =>
+                    !column.IsText
+                    && !column.IsBlank
+                    && !(c == 0 && columns.Length > (stem == "x" ? 2 : 1) && column.IsCounter)
+            ),
+        ];
         foreach ((int i, Column column) in numbered.Index())
         {
             column.Name = numbered.Length == 1 && stem != "x" ? stem : $"{stem}{i + 1}";

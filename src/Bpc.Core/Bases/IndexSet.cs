@@ -45,17 +45,18 @@ public sealed record IndexSet
     }
 
     /// <summary>Π (1 + k) ≤ 1 + degree.</summary>
-    public static IndexSet HyperbolicCross(int degree) => new($"hyperbolic cross {degree}", degree, k => Math.Log(1 + k));
+    public static IndexSet HyperbolicCross(int degree) =>
+        new($"hyperbolic cross {degree}", degree, k => Math.Log(1 + k));
 
     /// <summary>Smolyak's set: the inputs' levels sum to at most the level, and level l ≥ 1 reaches degree 2^l.</summary>
-    public static IndexSet SparseGrid(int level) => new(
-        $"sparse grid level {level}",
-        Require.Between(level, 0, 5, "level") == 0 ? 0 : 1 << level,
-        k => Math.Max(1, int.Log2((2 * k) - 1)));
+    public static IndexSet SparseGrid(int level) =>
+        new($"sparse grid level {level}", Require.Between(level, 0, 5, "level") == 0 ? 0 : 1 << level, k =>
+            Math.Max(1, int.Log2((2 * k) - 1))
+        );
 
     /// <summary>Smolyak's set with slow growth: level l reaches degree 2l.</summary>
-    public static IndexSet LinearSparseGrid(int level) => new(
-        $"sparse grid level {level} (linear growth)", 2 * Require.Between(level, 0, 30, "level"), k => (k + 1) / 2);
+    public static IndexSet LinearSparseGrid(int level) =>
+        new($"sparse grid level {level} (linear growth)", 2 * Require.Between(level, 0, 30, "level"), k => (k + 1) / 2);
 
     /// <summary>The number of terms, without listing them. A vast irregular set gets a lower bound.</summary>
     public (double Terms, bool IsExact) Count(IReadOnlyList<Input> inputs)
@@ -109,6 +110,8 @@ public sealed record IndexSet
     }
 
     private bool Admits(IReadOnlyList<Input> inputs, int input, int degree, double spent) =>
-        degree < _costs.Length && spent + _costs[degree] <= _budget
-        && degree <= inputs[input].Distribution.MaxDegree && degree <= MaxDegrees.GetValueOrDefault(input, degree);
+        degree < _costs.Length
+        && spent + _costs[degree] <= _budget
+        && degree <= inputs[input].Distribution.MaxDegree
+        && degree <= MaxDegrees.GetValueOrDefault(input, degree);
 }

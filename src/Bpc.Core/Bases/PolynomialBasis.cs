@@ -13,9 +13,7 @@ public sealed class PolynomialBasis
     private readonly Term[] _terms;
 
     public PolynomialBasis(IReadOnlyList<Input> inputs, IndexSet indexSet)
-        : this(inputs, Affordable(inputs, indexSet), indexSet.Name)
-    {
-    }
+        : this(inputs, Affordable(inputs, indexSet), indexSet.Name) { }
 
     /// <summary>A basis of the given terms, and the constant whether given or not.</summary>
     public PolynomialBasis(IReadOnlyList<Input> inputs, IEnumerable<Term> terms, string description = "explicit terms")
@@ -32,7 +30,8 @@ public sealed class PolynomialBasis
             if (factor.Degree > input.Distribution.MaxDegree)
             {
                 throw new InvalidModelException(
-                    $"{input.Name} has too few distinct values for degree {factor.Degree}; use at most {input.Distribution.MaxDegree}");
+                    $"{input.Name} has too few distinct values for degree {factor.Degree}; use at most {input.Distribution.MaxDegree}"
+                );
             }
 
             degrees[factor.Input] = Math.Max(degrees[factor.Input], factor.Degree);
@@ -54,8 +53,15 @@ public sealed class PolynomialBasis
     public int IndexOf(Term term) => Array.BinarySearch(_terms, term, Term.GradedOrder);
 
     /// <summary>A term by its degrees, such as "x1^2*x3"; the constant is "1".</summary>
-    public string Label(Term term) => term.TotalDegree == 0 ? "1" : string.Join(
-        '*', term.Factors.Select(factor => Inputs[factor.Input].Name + (factor.Degree > 1 ? $"^{factor.Degree}" : "")));
+    public string Label(Term term) =>
+        term.TotalDegree == 0
+            ? "1"
+            : string.Join(
+                '*',
+                term.Factors.Select(factor =>
+                    Inputs[factor.Input].Name + (factor.Degree > 1 ? $"^{factor.Degree}" : "")
+                )
+            );
 
     /// <summary>The design matrix, points × terms, for points × inputs. It is a transposed view.</summary>
     public Matrix Evaluate(Matrix points) => Combine(Tables(points), points.Rows).Transposed;
@@ -91,14 +97,24 @@ public sealed class PolynomialBasis
         Matrix[] tables = [.. _polynomials.Select(polynomials => new Matrix(polynomials.Degree + 1, 1))];
         foreach ((int input, (double lower, double upper)) in box)
         {
-            Marginal distribution = Inputs[Require.Between(input, 0, Inputs.Count - 1, "the input's position")].Distribution;
+            Marginal distribution = Inputs[
+                Require.Between(input, 0, Inputs.Count - 1, "the input's position")
+            ].Distribution;
             (double Node, double Weight)[] rule =
-                [.. distribution.Discretize(lower, upper).Where(point => double.IsFinite(distribution.Standardize(point.Node)))];
+            [
+                .. distribution
+                    .Discretize(lower, upper)
+                    .Where(point => double.IsFinite(distribution.Standardize(point.Node))),
+            ];
             double mass = rule.Sum(point => point.Weight);
-            Require.That(mass > 0, $"{Inputs[input].Name} has no probability between {lower} and {upper}; move the box");
+            Require.That(
+                mass > 0,
+                $"{Inputs[input].Name} has no probability between {lower} and {upper}; move the box"
+            );
             tables[input] = Products.Multiply(
                 _polynomials[input].Evaluate([.. rule.Select(point => distribution.Standardize(point.Node))]),
-                new Matrix([.. rule.Select(point => point.Weight / mass)], rule.Length, 1));
+                new Matrix([.. rule.Select(point => point.Weight / mass)], rule.Length, 1)
+            );
         }
 
         return Combine(tables, 1).CopyColumn(0);
@@ -113,12 +129,16 @@ public sealed class PolynomialBasis
             return indexSet.List(inputs);
         }
 
-        IndexSet fitting = Enumerable.Range(1, 10).Select(IndexSet.TotalOrder)
-            .TakeWhile(set => set.Count(inputs).Terms <= TermLimit).Last();
+        IndexSet fitting = Enumerable
+            .Range(1, 10)
+            .Select(IndexSet.TotalOrder)
+            .TakeWhile(set => set.Count(inputs).Terms <= TermLimit)
+            .Last();
         throw new InvalidModelException(
             $"{indexSet.Name} in {inputs.Count} inputs has {(isExact ? "" : "more than ")}"
-            + $"{(terms < 1e15 ? $"{terms:N0}" : $"{terms:0.00e0}")} terms, and the limit is {TermLimit:N0}; "
-            + $"{fitting.Name} ({fitting.Count(inputs).Terms:N0} terms) would fit, or set max_interaction");
+                + $"{(terms < 1e15 ? $"{terms:N0}" : $"{terms:0.00e0}")} terms, and the limit is {TermLimit:N0}; "
+                + $"{fitting.Name} ({fitting.Count(inputs).Terms:N0} terms) would fit, or set max_interaction"
+        );
     }
 
     private Matrix[] Tables(Matrix points)

@@ -11,4 +11,9 @@ public enum ConditionMode
 
 /// <summary>What is known of a functional of one output: its value, exactly or with a standard deviation.</summary>
 public sealed record Condition(
-    int Output, Functional Functional, double Value, double Sd = 0, ConditionMode Mode = ConditionMode.Replace);
+    int Output,
+    Functional Functional,
+    double Value,
+    double Sd = 0,
+    ConditionMode Mode = ConditionMode.Replace
+);

@@ -5,9 +5,11 @@ internal sealed record ConditionRows(int[] Outputs, Matrix Weights, double[] Val
 {
     public int Count => Values.Length;
 
-    public ConditionRows Select(IReadOnlyList<int> rows) => new(
-        [.. rows.Select(i => Outputs[i])],
-        Matrix.FromRows([.. rows.Select(i => Weights.Row(i).ToArray())]),
-        [.. rows.Select(i => Values[i])],
-        Matrix.FromRows([.. rows.Select(i => Root.Row(i).ToArray())]));
+    public ConditionRows Select(IReadOnlyList<int> rows) =>
+        new(
+            [.. rows.Select(i => Outputs[i])],
+            Matrix.FromRows([.. rows.Select(i => Weights.Row(i).ToArray())]),
+            [.. rows.Select(i => Values[i])],
+            Matrix.FromRows([.. rows.Select(i => Root.Row(i).ToArray())])
+        );
 }

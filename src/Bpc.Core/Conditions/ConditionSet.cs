@@ -29,7 +29,11 @@ internal sealed class ConditionSet
         }
 
         var all = new ConditionRows(
-            [.. conditions.Select(c => c.Output)], weights, [.. conditions.Select(c => c.Value)], Root(conditions, covariance));
+            [.. conditions.Select(c => c.Output)],
+            weights,
+            [.. conditions.Select(c => c.Value)],
+            Root(conditions, covariance)
+        );
         List<int> kept = Independent(all, conditions);
         Observed = all.Select([.. kept.Where(i => conditions[i].Mode == ConditionMode.Observe)]);
         Replaced = all.Select([.. kept.Where(i => conditions[i].Mode == ConditionMode.Replace)]);
@@ -39,9 +43,11 @@ internal sealed class ConditionSet
 
     public ConditionRows Replaced { get; }
 
-    public static InvalidModelException NothingToReplace() => new(
-        "the prior or the other conditions already fix what a condition states; remove it, or give the prior a positive sd",
-        "conditions");
+    public static InvalidModelException NothingToReplace() =>
+        new(
+            "the prior or the other conditions already fix what a condition states; remove it, or give the prior a positive sd",
+            "conditions"
+        );
 
     private static Matrix Root(IReadOnlyList<Condition> conditions, Matrix? covariance)
     {
@@ -52,8 +58,16 @@ internal sealed class ConditionSet
 
         const string Field = "condition_covariance";
         int count = conditions.Count;
-        Require.That(matrix.Rows == count && matrix.Columns == count, $"it must be {count} × {count}, a row for each condition", Field);
-        Require.That(conditions.All(c => c.Sd == 0), "give either the covariance or each condition's sd, not both", Field);
+        Require.That(
+            matrix.Rows == count && matrix.Columns == count,
+            $"it must be {count} × {count}, a row for each condition",
+            Field
+        );
+        Require.That(
+            conditions.All(c => c.Sd == 0),
+            "give either the covariance or each condition's sd, not both",
+            Field
+        );
         for (int i = 0; i < count; i++)
         {
             for (int j = 0; j < i; j++)
@@ -61,7 +75,8 @@ internal sealed class ConditionSet
                 Require.That(
                     matrix[i, j] == 0 || conditions[i].Mode == conditions[j].Mode,
                     $"conditions {j + 1} and {i + 1} are correlated, so they need the same mode",
-                    Field);
+                    Field
+                );
             }
         }
 
@@ -74,8 +89,12 @@ internal sealed class ConditionSet
     {
         // An observation's own noise sets it apart from every other row; a replacement has no such freedom.
         double Norm(Matrix m, int i) => Math.Sqrt(Vectors.SumOfSquares(m.Row(i)));
-        double noiseWeight = Enumerable.Range(0, all.Count).Where(i => Norm(all.Root, i) > 0)
-            .Select(i => Norm(all.Weights, i) / Norm(all.Root, i)).DefaultIfEmpty().Max();
+        double noiseWeight = Enumerable
+            .Range(0, all.Count)
+            .Where(i => Norm(all.Root, i) > 0)
+            .Select(i => Norm(all.Weights, i) / Norm(all.Root, i))
+            .DefaultIfEmpty()
+            .Max();
         List<(int Index, double[] Direction, double[] Recipe)> kept = [];
         for (int i = 0; i < all.Count; i++)
         {
@@ -97,19 +116,26 @@ internal sealed class ConditionSet
                 continue;
             }
 
-            int[] involved = [.. Enumerable.Range(0, i + 1)
-                .Where(j => Math.Abs(recipe[j]) * Norm(all.Weights, j) > Tolerance * Norm(all.Weights, i))];
+            int[] involved =
+            [
+                .. Enumerable
+                    .Range(0, i + 1)
+                    .Where(j => Math.Abs(recipe[j]) * Norm(all.Weights, j) > Tolerance * Norm(all.Weights, i)),
+            ];
             bool Cancels(Func<int, double> part) =>
-                Math.Abs(involved.Sum(j => recipe[j] * part(j))) <= Tolerance * involved.Sum(j => Math.Abs(recipe[j] * part(j)));
+                Math.Abs(involved.Sum(j => recipe[j] * part(j)))
+                <= Tolerance * involved.Sum(j => Math.Abs(recipe[j] * part(j)));
             string names = $"conditions {string.Join(", ", involved[..^1].Select(j => j + 1))} and {i + 1}";
             Require.That(
                 Enumerable.Range(0, all.Root.Columns).All(k => Cancels(j => all.Root[j, k])),
                 $"{names} each dictate the same quantity; remove one, or give them an sd and mode: observe",
-                $"conditions[{i}]");
+                $"conditions[{i}]"
+            );
             Require.That(
                 Cancels(j => all.Values[j]),
                 $"{names} contradict each other; remove one, or give them an sd and mode: observe",
-                $"conditions[{i}]");
+                $"conditions[{i}]"
+            );
         }
 
         return [.. kept.Select(row => row.Index)];

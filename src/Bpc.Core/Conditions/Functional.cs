@@ -12,7 +12,8 @@ public sealed class Functional
     /// <summary>The output's mean under the inputs' distribution.</summary>
     public static Functional Mean { get; } = new(basis => [1, .. new double[basis.Count - 1]]);
 
-    public static Functional ValueAt(double[] point) => new(basis => basis.Evaluate(Matrix.FromRows(point)).Transposed.CopyColumn(0));
+    public static Functional ValueAt(double[] point) =>
+        new(basis => basis.Evaluate(Matrix.FromRows(point)).Transposed.CopyColumn(0));
 
     public static Functional DerivativeAt(double[] point, int input) =>
         new(basis => basis.Differentiate(Matrix.FromRows(point), input).Transposed.CopyColumn(0));
@@ -29,17 +30,26 @@ public sealed class Functional
     }
 
     /// <summary>One weight for each term, in the basis's order.</summary>
-    public static Functional Weights(double[] weights) => new(basis => weights.Length == basis.Count
-        ? weights
-        : throw new InvalidModelException($"there are {weights.Length} weights for {basis.Count} terms; give one for each"));
+    public static Functional Weights(double[] weights) =>
+        new(basis =>
+            weights.Length == basis.Count
+                ? weights
+                : throw new InvalidModelException(
+                    $"there are {weights.Length} weights for {basis.Count} terms; give one for each"
+                )
+        );
 
     internal double[] WeightsIn(PolynomialBasis basis)
     {
         double[] weights = _weights(basis);
         Require.That(
             weights.All(weight => Math.Abs(weight) <= Require.LargestMagnitude),
-            "the polynomials are undefined there; give finite numbers within the inputs' ranges");
-        Require.That(weights.Any(weight => weight != 0), "this is zero for every polynomial in the basis; raise the degree");
+            "the polynomials are undefined there; give finite numbers within the inputs' ranges"
+        );
+        Require.That(
+            weights.Any(weight => weight != 0),
+            "this is zero for every polynomial in the basis; raise the degree"
+        );
         return weights;
     }
 }

@@ -14,7 +14,9 @@ public static class SpaceFillingDesign
     {
         Require.Between(count, 1, Math.Min(RunLimit, 5_000_000 / Math.Max(1, inputs.Count)), "the number of runs");
         var random = new RandomSource(seed, (int)RandomPurpose.Design);
-        Matrix unit = LatinHypercube.Sample([.. inputs.Select(input => input with { Distribution = new UniformMarginal(0, 1) })], count, random).Copy();
+        Matrix unit = LatinHypercube
+            .Sample([.. inputs.Select(input => input with { Distribution = new UniformMarginal(0, 1) })], count, random)
+            .Copy();
         int Pick(int size) => (int)(random.NextUniform() * size);
         for (int swap = 0; swap < Math.Min(300.0 * count, Effort / count / inputs.Count / 4); swap++)
         {
@@ -27,7 +29,11 @@ public static class SpaceFillingDesign
             }
         }
 
-        return Matrix.FromRows([.. Enumerable.Range(0, count).Select(run => inputs.Select((input, i) => input.Distribution.Quantile(unit[run, i])).ToArray())]);
+        return Matrix.FromRows([
+            .. Enumerable
+                .Range(0, count)
+                .Select(run => inputs.Select((input, i) => input.Distribution.Quantile(unit[run, i])).ToArray()),
+        ]);
     }
 
     /// <summary>Σ distance⁻⁸ from one point to the others, which the nearest ones dominate.</summary>

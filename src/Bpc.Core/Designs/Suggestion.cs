@@ -14,7 +14,8 @@ public sealed record Suggestion(Matrix Points, double VarianceReduction)
 {
     public const int RunLimit = 500;
 
-    private const int MostCandidates = 4000, HeldValues = 20_000_000;
+    private const int MostCandidates = 4000,
+        HeldValues = 20_000_000;
 
     /// <param name="posterior">What is known so far.</param>
     /// <param name="count">The number of runs.</param>
@@ -23,11 +24,19 @@ public sealed record Suggestion(Matrix Points, double VarianceReduction)
     {
         Require.Between(count, 1, RunLimit, "the number of runs");
         PolynomialBasis basis = posterior.Model.Basis;
-        int[] outputs = output is { } only ? [posterior.CheckOutput(only)] : [.. Enumerable.Range(0, posterior.Model.Outputs.Count)];
-        Matrix candidates = Candidates(posterior, Math.Clamp(HeldValues / basis.Count / outputs.Length, 2 * count, MostCandidates));
+        int[] outputs = output is { } only
+            ? [posterior.CheckOutput(only)]
+            : [.. Enumerable.Range(0, posterior.Model.Outputs.Count)];
+        Matrix candidates = Candidates(
+            posterior,
+            Math.Clamp(HeldValues / basis.Count / outputs.Length, 2 * count, MostCandidates)
+        );
         Matrix design = basis.Evaluate(candidates).Copy();
         Gains[] gains = [.. outputs.Select(o => new Gains(posterior, o, design)).Where(gain => gain.Total > 0)];
-        Require.That(gains.Length > 0, "the model has no uncertainty left for a run to remove; add runs by bpc design instead");
+        Require.That(
+            gains.Length > 0,
+            "the model has no uncertainty left for a run to remove; add runs by bpc design instead"
+        );
         List<int> chosen = [];
         double reduction = 0;
         while (chosen.Count < count)
@@ -38,14 +47,21 @@ public sealed record Suggestion(Matrix Points, double VarianceReduction)
             Array.ForEach(gains, gain => gain.Observe(chosen[^1]));
         }
 
-        return new Suggestion(Matrix.FromRows([.. chosen.Select(candidates.Transposed.CopyColumn)]), Math.Clamp(reduction, 0, 1));
+        return new Suggestion(
+            Matrix.FromRows([.. chosen.Select(candidates.Transposed.CopyColumn)]),
+            Math.Clamp(reduction, 0, 1)
+        );
     }
 
     /// <summary>Half follow the inputs' distribution, and half lean to its edges, where polynomials are least certain.</summary>
     private static Matrix Candidates(Posterior posterior, int count)
     {
         IReadOnlyList<Input> inputs = posterior.Model.Basis.Inputs;
-        var random = new RandomSource(posterior.Seed, (int)RandomPurpose.Candidates, posterior.Model.Outputs.Sum(data => data.Rows));
+        var random = new RandomSource(
+            posterior.Seed,
+            (int)RandomPurpose.Candidates,
+            posterior.Model.Outputs.Sum(data => data.Rows)
+        );
         var points = new Matrix(count, inputs.Count);
         for (int c = 0; c < count; c++)
         {
@@ -74,7 +90,9 @@ public sealed record Suggestion(Matrix Points, double VarianceReduction)
             for (int first = 0; first < design.Rows; first += Batch)
             {
                 int count = Math.Min(Batch, design.Rows - first);
-                posterior.Gather(output, posterior.Spread(output, design.SliceRows(first, count))).CopyTo(_pulls.SliceRows(first, count));
+                posterior
+                    .Gather(output, posterior.Spread(output, design.SliceRows(first, count)))
+                    .CopyTo(_pulls.SliceRows(first, count));
             }
 
             Total = posterior.CoefficientVariances(output).Sum();
@@ -96,6 +114,7 @@ public sealed record Suggestion(Matrix Points, double VarianceReduction)
             }
         }
 
-        private double Variance(int candidate) => Math.Max(0, Vectors.Dot(_design.Row(candidate), _pulls.Row(candidate))) + _noise;
+        private double Variance(int candidate) =>
+            Math.Max(0, Vectors.Dot(_design.Row(candidate), _pulls.Row(candidate))) + _noise;
     }
 }

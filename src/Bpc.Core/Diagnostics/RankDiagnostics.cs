@@ -19,14 +19,23 @@ internal sealed class RankDiagnostics
 
     public RankDiagnostics(int chains, int draws)
     {
-        int half = draws / 2, kept = 2 * half * chains;
+        int half = draws / 2,
+            kept = 2 * half * chains;
         _split = new SplitChains(2 * chains, half);
-        _places = [.. from chain in Enumerable.Range(0, chains)
-                      from i in Enumerable.Range(0, draws)
-                      select i < half ? (2 * chain * half) + i : i < draws - half ? -1 : (2 * (chain + 1) * half) - (draws - i)];
+        _places =
+        [
+            .. from chain in Enumerable.Range(0, chains)
+            from i in Enumerable.Range(0, draws)
+            select i < half ? (2 * chain * half) + i
+            : i < draws - half ? -1
+            : (2 * (chain + 1) * half) - (draws - i),
+        ];
 
         // Tied draws share their average rank, so ranks come in halves.
-        _scores = [.. Enumerable.Range(0, 2 * kept).Select(i => Normal.InvCDF(0, 1, ((i / 2.0) + 1 - 0.375) / (kept + 0.25)))];
+        _scores =
+        [
+            .. Enumerable.Range(0, 2 * kept).Select(i => Normal.InvCDF(0, 1, ((i / 2.0) + 1 - 0.375) / (kept + 0.25))),
+        ];
         (_folded, _foldedOrder, _tied) = (new double[_places.Length], new int[_places.Length], new int[_places.Length]);
     }
 
@@ -40,7 +49,8 @@ internal sealed class RankDiagnostics
         }
 
         Normalize(sorted, order);
-        double rhat = _split.Rhat(), bulk = _split.EffectiveSize();
+        double rhat = _split.Rhat(),
+            bulk = _split.EffectiveSize();
         Fold(sorted, order);
         Normalize(_folded, _foldedOrder);
         rhat = double.MaxNumber(rhat, _split.Rhat());
@@ -54,7 +64,7 @@ internal sealed class RankDiagnostics
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Normalize(double[] sorted, int[] order)
     {
-        for (int i = 0, below = 0; i < sorted.Length;)
+        for (int i = 0, below = 0; i < sorted.Length; )
         {
             int ties = 0;
             for (double value = sorted[i]; i < sorted.Length && sorted[i] == value; i++)

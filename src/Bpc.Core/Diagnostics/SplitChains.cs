@@ -39,10 +39,14 @@ internal sealed class SplitChains(int chains, int length)
     public double EffectiveSize()
     {
         double[]? all = null;
-        double Correlation(int lag) => 1 - ((_within - (lag < DirectLags ? Autocovariance(lag) : (all ??= AllAutocovariances())[lag])) / _pooled);
+        double Correlation(int lag) =>
+            1 - ((_within - (lag < DirectLags ? Autocovariance(lag) : (all ??= AllAutocovariances())[lag])) / _pooled);
 
-        double sum = 0, smallestPair = double.PositiveInfinity, even = 1, odd = Correlation(1);
-        for (int lag = 0; lag < length - 5 && even + odd > 0;)
+        double sum = 0,
+            smallestPair = double.PositiveInfinity,
+            even = 1,
+            odd = Correlation(1);
+        for (int lag = 0; lag < length - 5 && even + odd > 0; )
         {
             smallestPair = Math.Min(smallestPair, even + odd);
             sum += smallestPair;
@@ -73,7 +77,10 @@ internal sealed class SplitChains(int chains, int length)
         var power = new Complex[size];
         for (int c = 0; c < chains; c++)
         {
-            Complex[] spectrum = [.. Enumerable.Range(0, size).Select(i => i < length ? Values[(c * length) + i] : Complex.Zero)];
+            Complex[] spectrum =
+            [
+                .. Enumerable.Range(0, size).Select(i => i < length ? Values[(c * length) + i] : Complex.Zero),
+            ];
             Fourier.Forward(spectrum, FourierOptions.Matlab);
             for (int i = 0; i < size; i++)
             {

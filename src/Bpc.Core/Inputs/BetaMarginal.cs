@@ -23,11 +23,18 @@ public sealed record BetaMarginal : BoundedMarginal
     internal override Recurrence Polynomials(int degree)
     {
         // The weight is (1 − z)^a (1 + z)^b. The first term of each formula stands apart because it can be 0/0.
-        double a = Beta - 1, b = Alpha - 1, s = a + b;
+        double a = Beta - 1,
+            b = Alpha - 1,
+            s = a + b;
         return new Recurrence(
             degree,
             k => k == 0 ? (b - a) / (s + 2) : (b - a) * s / (((2 * k) + s) * ((2 * k) + s + 2)),
-            k => 4 * (k + a) * (k + b) / (Math.Pow((2 * k) + s, 2) * ((2 * k) + s + 1))
-                * (k == 1 ? 1 : k * (k + s) / ((2 * k) + s - 1)));
+            k =>
+                4
+                * (k + a)
+                * (k + b)
+                / (Math.Pow((2 * k) + s, 2) * ((2 * k) + s + 1))
+                * (k == 1 ? 1 : k * (k + s) / ((2 * k) + s - 1))
+        );
     }
 }

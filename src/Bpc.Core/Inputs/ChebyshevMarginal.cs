@@ -4,9 +4,7 @@ namespace Bpc.Core.Inputs;
 public sealed record ChebyshevMarginal : BoundedMarginal
 {
     public ChebyshevMarginal(double lower, double upper)
-        : base(lower, upper)
-    {
-    }
+        : base(lower, upper) { }
 
     public override double Cdf(double x) => 2 / Math.PI * Math.Asin(Math.Sqrt(Share(x)));
 

@@ -17,7 +17,8 @@ public sealed record EmpiricalMarginal : BoundedMarginal
 
     public override double Cdf(double x)
     {
-        int below = 0, above = _sorted.Length;
+        int below = 0,
+            above = _sorted.Length;
         while (below < above)
         {
             int middle = (below + above) / 2;

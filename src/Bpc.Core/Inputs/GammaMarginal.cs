@@ -22,15 +22,19 @@ public sealed record GammaMarginal : Marginal
     // Beyond this the tail holds less than 1e-17.
     private double StandardReach => Shape + (10 * Math.Sqrt(Shape)) + 40;
 
-    public static GammaMarginal WithShapeScale(double shape, double scale, double location = 0) => new(shape, scale, location);
+    public static GammaMarginal WithShapeScale(double shape, double scale, double location = 0) =>
+        new(shape, scale, location);
 
     public static GammaMarginal WithShapeRate(double shape, double rate, double location = 0) =>
         new(shape, 1 / Require.Positive(rate, "rate"), location);
 
-    public override double Cdf(double x) => x <= Location ? 0
-        : Standardize(x) >= StandardReach ? 1 : SpecialFunctions.GammaLowerRegularized(Shape, Standardize(x));
+    public override double Cdf(double x) =>
+        x <= Location ? 0
+        : Standardize(x) >= StandardReach ? 1
+        : SpecialFunctions.GammaLowerRegularized(Shape, Standardize(x));
 
-    public override double Quantile(double probability) => InvertCdf(probability, Location, Location + (Scale * StandardReach));
+    public override double Quantile(double probability) =>
+        InvertCdf(probability, Location, Location + (Scale * StandardReach));
 
     public override double Standardize(double x) => (x - Location) / Scale;
 

@@ -17,7 +17,10 @@ public sealed record GumbelMarginal : Marginal
     public static GumbelMarginal WithMeanSd(double mean, double sd)
     {
         double scale = Require.Positive(sd, "sd") * Math.Sqrt(6) / Math.PI;
-        return new GumbelMarginal(Require.Finite(mean, "mean") - (MathNet.Numerics.Constants.EulerMascheroni * scale), scale);
+        return new GumbelMarginal(
+            Require.Finite(mean, "mean") - (MathNet.Numerics.Constants.EulerMascheroni * scale),
+            scale
+        );
     }
 
     public override double Cdf(double x) => Math.Exp(-Math.Exp(-Standardize(x)));

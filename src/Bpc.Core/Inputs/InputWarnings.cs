@@ -25,16 +25,23 @@ internal static class InputWarnings
         string[] all = [.. warnings.OfType<string>()];
         return all.Length <= ListedPerKind
             ? all
-            : [.. all[..(ListedPerKind - 1)], $"{all[ListedPerKind - 1]} The same goes for {all.Length - ListedPerKind} more inputs."];
+            :
+            [
+                .. all[..(ListedPerKind - 1)],
+                $"{all[ListedPerKind - 1]} The same goes for {all.Length - ListedPerKind} more inputs.",
+            ];
     }
 
     private static string? OutsideSupport(Input input, double[] values)
     {
         (double lower, double upper) = input.Distribution.Support;
-        double[] outside = Array.FindAll(values, x => (x < lower || x > upper) && Excess(input, x) > 1e-9 * Math.Abs(x));
-        return outside.Length == 0 ? null
+        double[] outside = Array.FindAll(values, x =>
+            (x < lower || x > upper) && Excess(input, x) > 1e-9 * Math.Abs(x)
+        );
+        return outside.Length == 0
+            ? null
             : $"{outside.Length:N0} of {values.Length:N0} rows have {input.Name} outside its range, {Bound(lower)} to "
-            + $"{Bound(upper)}; the furthest is {outside.MaxBy(x => Excess(input, x)):G6}.";
+                + $"{Bound(upper)}; the furthest is {outside.MaxBy(x => Excess(input, x)):G6}.";
     }
 
     private static string? Mismatch(Input input, double[] values)
@@ -46,10 +53,12 @@ internal static class InputWarnings
 
         // Kolmogorov's distance must be significant at 0.1% and also large, since designed runs are not random samples.
         Array.Sort(values);
-        double distance = values.Select(input.Distribution.Cdf)
+        double distance = values
+            .Select(input.Distribution.Cdf)
             .Select((cdf, i) => Math.Max(cdf - ((double)i / values.Length), ((i + 1.0) / values.Length) - cdf))
             .Max();
-        double low = input.Distribution.Quantile(0.01), high = input.Distribution.Quantile(0.99);
+        double low = input.Distribution.Quantile(0.01),
+            high = input.Distribution.Quantile(0.99);
         bool farOutside = values.Count(x => Excess(input, x) > (high - low) / 4) > 0.05 * values.Length;
         return farOutside || distance > Math.Max(0.3, 1.95 / Math.Sqrt(values.Length))
             ? $"{Severe}the values of {input.Name} ({values[0]:G4} to {values[^1]:G4}) do not come from its declared "
@@ -75,10 +84,10 @@ internal static class InputWarnings
         string[] pairs =
         [
             .. from i in Enumerable.Range(0, points.Rows > 3 ? inputs.Count : 0)
-               from j in Enumerable.Range(0, i)
-               where Math.Abs(r[i, j]) > threshold
-               orderby Math.Abs(r[i, j]) descending
-               select $"{inputs[j].Name} and {inputs[i].Name} (r = {r[i, j]:F2})",
+            from j in Enumerable.Range(0, i)
+            where Math.Abs(r[i, j]) > threshold
+            orderby Math.Abs(r[i, j]) descending
+            select $"{inputs[j].Name} and {inputs[i].Name} (r = {r[i, j]:F2})",
         ];
         if (pairs.Length > 0)
         {
@@ -91,5 +100,8 @@ internal static class InputWarnings
     private static double Excess(Input input, double x) =>
         Math.Max(input.Distribution.Support.Lower - x, x - input.Distribution.Support.Upper);
 
-    private static string Bound(double bound) => double.IsFinite(bound) ? $"{bound:G6}" : bound < 0 ? "-∞" : "∞";
+    private static string Bound(double bound) =>
+        double.IsFinite(bound) ? $"{bound:G6}"
+        : bound < 0 ? "-∞"
+        : "∞";
 }

@@ -6,7 +6,10 @@ namespace Bpc.Core.Inputs;
 public sealed record LognormalMarginal : Marginal
 {
     private LognormalMarginal(double mu, double sigma) =>
-        (Mu, Sigma) = (Require.Between(mu, -200, 200, "mu"), Require.Between(Require.Positive(sigma, "sigma"), 0, 20, "sigma"));
+        (Mu, Sigma) = (
+            Require.Between(mu, -200, 200, "mu"),
+            Require.Between(Require.Positive(sigma, "sigma"), 0, 20, "sigma")
+        );
 
     /// <summary>The mean of log x.</summary>
     public double Mu { get; }

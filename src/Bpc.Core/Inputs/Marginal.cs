@@ -7,9 +7,7 @@ public abstract record Marginal
 {
     public const int DegreeLimit = 60;
 
-    private protected Marginal()
-    {
-    }
+    private protected Marginal() { }
 
     /// <summary>The ends of the support, which may be infinite.</summary>
     public abstract (double Lower, double Upper) Support { get; }
@@ -34,14 +32,18 @@ public abstract record Marginal
     {
         // Tanh-sinh in probability, which absorbs the quantile's singularities at 0 and 1.
         const double Step = 1.0 / 64;
-        double from = Cdf(lower), width = Cdf(upper) - from;
+        double from = Cdf(lower),
+            width = Cdf(upper) - from;
         for (double t = -3.25; t <= 3.25 && width > 0; t += Step)
         {
             double u = Math.PI / 2 * Math.Sinh(t);
             double probability = from + (width / (1 + Math.Exp(-2 * u)));
             if (probability is > 0 and < 1)
             {
-                yield return (Quantile(probability), width * Step * Math.PI / 4 * Math.Cosh(t) / Math.Pow(Math.Cosh(u), 2));
+                yield return (
+                    Quantile(probability),
+                    width * Step * Math.PI / 4 * Math.Cosh(t) / Math.Pow(Math.Cosh(u), 2)
+                );
             }
         }
     }
@@ -50,7 +52,13 @@ public abstract record Marginal
     private protected double InvertCdf(double probability, double lower, double upper)
     {
         Brent.TryFindRoot(
-            share => Cdf(lower + (share * (upper - lower))) - probability, 0, 1, 1e-15, 200, out double root);
+            share => Cdf(lower + (share * (upper - lower))) - probability,
+            0,
+            1,
+            1e-15,
+            200,
+            out double root
+        );
         return lower + (Math.Clamp(root, 0, 1) * (upper - lower));
     }
 }

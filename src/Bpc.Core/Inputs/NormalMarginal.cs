@@ -5,7 +5,8 @@ namespace Bpc.Core.Inputs;
 /// <summary>Hermite polynomials.</summary>
 public sealed record NormalMarginal : Marginal
 {
-    public NormalMarginal(double mean, double sd) => (Mean, Sd) = (Require.Finite(mean, "mean"), Require.Positive(sd, "sd"));
+    public NormalMarginal(double mean, double sd) =>
+        (Mean, Sd) = (Require.Finite(mean, "mean"), Require.Positive(sd, "sd"));
 
     public double Mean { get; }
 

@@ -19,7 +19,8 @@ internal sealed class Recurrence
 
     public static Recurrence Hermite(int degree) => new(degree, _ => 0, k => k);
 
-    public static Recurrence Laguerre(int degree, double shape) => new(degree, k => (2 * k) + shape, k => k * (k + shape - 1));
+    public static Recurrence Laguerre(int degree, double shape) =>
+        new(degree, k => (2 * k) + shape, k => k * (k + shape - 1));
 
     /// <summary>Lanczos with full reorthogonalisation on a discrete measure, whose weights need not sum to one.</summary>
     public static Recurrence Lanczos(int degree, IEnumerable<(double Node, double Weight)> measure)
@@ -27,8 +28,12 @@ internal sealed class Recurrence
         (double Node, double Weight)[] points = [.. measure];
         double[] nodes = [.. points.Select(point => point.Node)];
         double total = points.Sum(point => point.Weight);
-        List<double[]> vectors = [[.. points.Select(point => Math.Sqrt(point.Weight / total))]];
-        double[] a = new double[degree], bSquared = new double[degree + 1];
+        List<double[]> vectors =
+        [
+            [.. points.Select(point => Math.Sqrt(point.Weight / total))],
+        ];
+        double[] a = new double[degree],
+            bSquared = new double[degree + 1];
         for (int k = 0; k < degree; k++)
         {
             double[] next = [.. vectors[k]];
@@ -48,16 +53,19 @@ internal sealed class Recurrence
     }
 
     /// <summary>A density on an interval as a discrete measure, exact for polynomial integrands up to degree 255.</summary>
-    public static IEnumerable<(double Node, double Weight)> GaussMeasure(double from, double to, Func<double, double> density)
+    public static IEnumerable<(double Node, double Weight)> GaussMeasure(
+        double from,
+        double to,
+        Func<double, double> density
+    )
     {
         var rule = new GaussLegendreRule(from, to, 128);
         return rule.Abscissas.Zip(rule.Weights, (node, weight) => (node, weight * density(node)));
     }
 
     /// <summary>The logarithm of a standard exponential variable, by the trapezoid rule, which converges geometrically.</summary>
-    public static IEnumerable<(double Node, double Weight)> LogExponentialMeasure() => Enumerable.Range(-50_000, 50_640)
-        .Select(step => step * 0.01)
-        .Select(s => (s, Math.Exp(s - Math.Exp(s))));
+    public static IEnumerable<(double Node, double Weight)> LogExponentialMeasure() =>
+        Enumerable.Range(-50_000, 50_640).Select(step => step * 0.01).Select(s => (s, Math.Exp(s - Math.Exp(s))));
 
     /// <summary>Row k of the result is p[k] at each of the points.</summary>
     public Matrix Evaluate(ReadOnlySpan<double> z)
@@ -75,7 +83,8 @@ internal sealed class Recurrence
     /// <summary>Row k of the result is the derivative of p[k] at each of the points.</summary>
     public Matrix Differentiate(ReadOnlySpan<double> z)
     {
-        Matrix values = Evaluate(z), slopes = new(Degree + 1, z.Length);
+        Matrix values = Evaluate(z),
+            slopes = new(Degree + 1, z.Length);
         for (int k = 0; k < Degree; k++)
         {
             Advance(slopes, k, z);
@@ -87,8 +96,12 @@ internal sealed class Recurrence
 
     private void Advance(Matrix table, int k, ReadOnlySpan<double> z)
     {
-        Span<double> before = table.Row(Math.Max(k - 1, 0)), current = table.Row(k), next = table.Row(k + 1);
-        double a = _a[k], b = _b[k], reciprocal = 1 / _b[k + 1];
+        Span<double> before = table.Row(Math.Max(k - 1, 0)),
+            current = table.Row(k),
+            next = table.Row(k + 1);
+        double a = _a[k],
+            b = _b[k],
+            reciprocal = 1 / _b[k + 1];
         for (int i = 0; i < z.Length; i++)
         {
             next[i] = (((z[i] - a) * current[i]) - (b * before[i])) * reciprocal;

@@ -13,14 +13,19 @@ public sealed record TruncatedNormalMarginal : Marginal
     private readonly double _upper;
 
     public TruncatedNormalMarginal(
-        double mu, double sigma, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity)
+        double mu,
+        double sigma,
+        double lower = double.NegativeInfinity,
+        double upper = double.PositiveInfinity
+    )
     {
         (Mu, Sigma) = (Require.Finite(mu, "mu"), Require.Positive(sigma, "sigma"));
         Require.Ordered(Math.Max(lower, -Require.LargestMagnitude), Math.Min(upper, Require.LargestMagnitude));
         (_lower, _upper) = (lower, upper);
         Require.That(
             Math.Abs(Standardize(Math.Clamp(mu, lower, upper))) <= 8,
-            "the bounds lie more than 8 sigma from mu and leave no probability; check their units");
+            "the bounds lie more than 8 sigma from mu and leave no probability; check their units"
+        );
     }
 
     public double Mu { get; }
@@ -35,8 +40,12 @@ public sealed record TruncatedNormalMarginal : Marginal
     public override double Cdf(double x) =>
         (Tail(Math.Clamp(x, _lower, _upper)) - Tail(_lower)) / (Tail(_upper) - Tail(_lower));
 
-    public override double Quantile(double probability) => Math.Clamp(
-        Mu + (Sigma * Side * Normal.InvCDF(0, 1, double.Lerp(Tail(_lower), Tail(_upper), probability))), _lower, _upper);
+    public override double Quantile(double probability) =>
+        Math.Clamp(
+            Mu + (Sigma * Side * Normal.InvCDF(0, 1, double.Lerp(Tail(_lower), Tail(_upper), probability))),
+            _lower,
+            _upper
+        );
 
     public override double Standardize(double x) => (x - Mu) / Sigma;
 
@@ -44,10 +53,15 @@ public sealed record TruncatedNormalMarginal : Marginal
 
     internal override Recurrence Polynomials(int degree)
     {
-        double from = Math.Max(Standardize(_lower), -Reach), to = Math.Min(Standardize(_upper), Reach);
+        double from = Math.Max(Standardize(_lower), -Reach),
+            to = Math.Min(Standardize(_upper), Reach);
         double Edge(int piece) => double.Lerp(from, to, (double)piece / Pieces);
-        return Recurrence.Lanczos(degree, Enumerable.Range(0, Pieces)
-            .SelectMany(piece => Recurrence.GaussMeasure(Edge(piece), Edge(piece + 1), z => Math.Exp(-z * z / 2))));
+        return Recurrence.Lanczos(
+            degree,
+            Enumerable
+                .Range(0, Pieces)
+                .SelectMany(piece => Recurrence.GaussMeasure(Edge(piece), Edge(piece + 1), z => Math.Exp(-z * z / 2)))
+        );
     }
 
     private double Tail(double x) => Normal.CDF(0, 1, Side * Standardize(x));

@@ -4,9 +4,7 @@ namespace Bpc.Core.Inputs;
 public sealed record UniformMarginal : BoundedMarginal
 {
     public UniformMarginal(double lower, double upper)
-        : base(lower, upper)
-    {
-    }
+        : base(lower, upper) { }
 
     public override double Cdf(double x) => Share(x);
 

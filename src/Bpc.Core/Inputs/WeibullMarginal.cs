@@ -31,7 +31,11 @@ public sealed record WeibullMarginal : Marginal
 
     internal override double StandardSlope(double x) => Power / Scale * Math.Pow((x - Location) / Scale, Power - 1);
 
-    internal override Recurrence Polynomials(int degree) => Shape <= 1
-        ? Recurrence.Laguerre(degree, 1)
-        : Recurrence.Lanczos(degree, Recurrence.LogExponentialMeasure().Select(s => (Math.Exp(s.Node / Shape), s.Weight)));
+    internal override Recurrence Polynomials(int degree) =>
+        Shape <= 1
+            ? Recurrence.Laguerre(degree, 1)
+            : Recurrence.Lanczos(
+                degree,
+                Recurrence.LogExponentialMeasure().Select(s => (Math.Exp(s.Node / Shape), s.Weight))
+            );
 }

@@ -31,9 +31,13 @@ internal sealed class ConditionedDraws : IDrawSource
             new Matrix(column, column.Length, 1).CopyTo(_gain.SliceColumns(j, 1));
         }
 
-        _direct = [.. Enumerable.Range(0, conditions.Count)
-            .Where(i => conditions.Weights.Row(i).Count(0) == _gain.Columns - 1)
-            .Select(i => (i, conditions.Weights.Row(i).IndexOfAnyExcept(0)))];
+        _direct =
+        [
+            .. Enumerable
+                .Range(0, conditions.Count)
+                .Where(i => conditions.Weights.Row(i).Count(0) == _gain.Columns - 1)
+                .Select(i => (i, conditions.Weights.Row(i).IndexOfAnyExcept(0))),
+        ];
     }
 
     public int Chains => _source.Chains;
@@ -45,7 +49,8 @@ internal sealed class ConditionedDraws : IDrawSource
     public IEnumerable<Matrix> Read(int chain)
     {
         var random = new RandomSource(_seed, (int)RandomPurpose.ConditionValues, chain);
-        double[] normals = new double[_conditions.Root.Columns], stated = new double[_conditions.Count];
+        double[] normals = new double[_conditions.Root.Columns],
+            stated = new double[_conditions.Count];
         return new MappedDraws(_source, Width, (draw, moved) =>
         {
             draw.CopyTo(moved);
@@ -67,9 +72,11 @@ internal sealed class ConditionedDraws : IDrawSource
     /// <summary>L Σ up to a factor, by Welford's recurrence, one draw at a time so that blocks leave no trace.</summary>
     private Matrix CrossCovariance()
     {
-        int coefficients = _conditions.Weights.Columns, seen = 0;
+        int coefficients = _conditions.Weights.Columns,
+            seen = 0;
         var cross = new Matrix(_conditions.Count, coefficients);
-        double[] mean = new double[coefficients], deviation = new double[coefficients];
+        double[] mean = new double[coefficients],
+            deviation = new double[coefficients];
         foreach (Matrix block in _source.ReadAll())
         {
             for (int row = 0; row < block.Rows; row++)
@@ -79,7 +86,11 @@ internal sealed class ConditionedDraws : IDrawSource
                 Vectors.AddScaled(1.0 / ++seen, deviation, mean);
                 for (int i = 0; i < cross.Rows; i++)
                 {
-                    Vectors.AddScaled((seen - 1.0) / seen * Vectors.Dot(_conditions.Weights.Row(i), deviation), deviation, cross.Row(i));
+                    Vectors.AddScaled(
+                        (seen - 1.0) / seen * Vectors.Dot(_conditions.Weights.Row(i), deviation),
+                        deviation,
+                        cross.Row(i)
+                    );
                 }
             }
         }

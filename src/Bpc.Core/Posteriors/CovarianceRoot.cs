@@ -73,10 +73,15 @@ internal sealed class BlockRoot(CovarianceRoot[] blocks) : CovarianceRoot
     public override double[] Variances() => [.. blocks.SelectMany(block => block.Variances())];
 
     private Matrix EachBlock(
-        Matrix rows, int width, Func<CovarianceRoot, Matrix, Matrix> apply, Func<CovarianceRoot, (int From, int To)> sizes)
+        Matrix rows,
+        int width,
+        Func<CovarianceRoot, Matrix, Matrix> apply,
+        Func<CovarianceRoot, (int From, int To)> sizes
+    )
     {
         var result = new Matrix(rows.Rows, width);
-        int read = 0, written = 0;
+        int read = 0,
+            written = 0;
         foreach (CovarianceRoot block in blocks)
         {
             (int from, int to) = sizes(block);

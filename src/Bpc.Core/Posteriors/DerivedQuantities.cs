@@ -7,17 +7,23 @@ namespace Bpc.Core.Posteriors;
 /// <summary>For each output of a draw: the variance Σ_{j≥1} α_j², its root, then first and total Sobol' indices.</summary>
 internal sealed class DerivedQuantities(Model model)
 {
-    private readonly int[][] _inputsOfTerms = [.. model.Basis.Terms.Select(term => term.Factors.Select(f => f.Input).ToArray())];
+    private readonly int[][] _inputsOfTerms =
+    [
+        .. model.Basis.Terms.Select(term => term.Factors.Select(f => f.Input).ToArray()),
+    ];
 
     public int Width => model.Outputs.Count * PerOutput;
 
-    public IEnumerable<string> Names => model.Outputs.SelectMany(output => (IEnumerable<string>)
-    [
-        $"variance[{output.Name}]",
-        $"sd[{output.Name}]",
-        .. model.Basis.Inputs.Select(input => $"sobol_first[{output.Name},{input.Name}]"),
-        .. model.Basis.Inputs.Select(input => $"sobol_total[{output.Name},{input.Name}]"),
-    ]);
+    public IEnumerable<string> Names =>
+        model.Outputs.SelectMany(output =>
+            (IEnumerable<string>)
+                [
+                    $"variance[{output.Name}]",
+                    $"sd[{output.Name}]",
+                    .. model.Basis.Inputs.Select(input => $"sobol_first[{output.Name},{input.Name}]"),
+                    .. model.Basis.Inputs.Select(input => $"sobol_total[{output.Name},{input.Name}]"),
+                ]
+        );
 
     private int Inputs => model.Basis.Inputs.Count;
 
@@ -26,18 +32,19 @@ internal sealed class DerivedQuantities(Model model)
     public IDrawSource Of(IDrawSource draws) => new MappedDraws(draws, Width, Write);
 
     public IDrawSource AppendedTo(IDrawSource draws) => new MappedDraws(draws, draws.Width + Width, (draw, all) =>
-    {
-        draw.CopyTo(all);
-        Write(draw, all[draw.Length..]);
-    });
+        {
+            draw.CopyTo(all);
+            Write(draw, all[draw.Length..]);
+        });
 
     /// <summary>Picks one output's figures from the summaries of all derived quantities.</summary>
     public OutputSummary Assemble(int output, Summary[] coefficients, Summary noiseSd, Summary[] derived)
     {
         Summary[] own = derived[(output * PerOutput)..((output + 1) * PerOutput)];
-        SobolIndices[] sobol = own[0].Mean > 0
-            ? [.. Enumerable.Range(2, Inputs).Select(i => new SobolIndices(own[i], own[i + Inputs]))]
-            : [];
+        SobolIndices[] sobol =
+            own[0].Mean > 0
+                ? [.. Enumerable.Range(2, Inputs).Select(i => new SobolIndices(own[i], own[i + Inputs]))]
+                : [];
         return new OutputSummary(coefficients, own[0], own[1], noiseSd, sobol);
     }
 
@@ -48,7 +55,9 @@ internal sealed class DerivedQuantities(Model model)
         for (int o = 0; o < model.Outputs.Count; o++)
         {
             ReadOnlySpan<double> coefficients = draw.Slice(o * basis.Count, basis.Count);
-            Span<double> own = quantities.Slice(o * PerOutput, PerOutput), first = own.Slice(2, Inputs), total = own[(2 + Inputs)..];
+            Span<double> own = quantities.Slice(o * PerOutput, PerOutput),
+                first = own.Slice(2, Inputs),
+                total = own[(2 + Inputs)..];
             double variance = Vectors.SumOfSquares(coefficients[1..]);
             (own[0], own[1]) = (variance, Math.Sqrt(variance));
             for (int j = 1; j < coefficients.Length && variance > 0; j++)

@@ -17,7 +17,8 @@ internal static class DrawSummaries
         var sorter = new KeySorter(total);
         for (int first = 0; first < draws.Width; first += slab.Rows)
         {
-            int columns = Math.Min(slab.Rows, draws.Width - first), filled = 0;
+            int columns = Math.Min(slab.Rows, draws.Width - first),
+                filled = 0;
             foreach (Matrix block in draws.ReadAll())
             {
                 Products.CopyTransposed(block.SliceColumns(first, columns), slab.Slice(0, columns, filled, block.Rows));
@@ -29,12 +30,16 @@ internal static class DrawSummaries
                 sorter.Sort(slab.Row(c));
                 double[] sorted = sorter.Sorted;
                 bool varies = sorted[^1] - sorted[0] > 1e-14 * Math.Abs(sorted[0]);
-                summaries[first + c] = Summary.OfSorted(sorted) with { Diagnostics = varies ? ranks?.Of(sorted, sorter.Order) : null };
+                summaries[first + c] = Summary.OfSorted(sorted) with
+                {
+                    Diagnostics = varies ? ranks?.Of(sorted, sorter.Order) : null,
+                };
             }
         }
 
         return summaries;
     }
 
-    public static IEnumerable<Matrix> ReadAll(this IDrawSource draws) => Enumerable.Range(0, draws.Chains).SelectMany(draws.Read);
+    public static IEnumerable<Matrix> ReadAll(this IDrawSource draws) =>
+        Enumerable.Range(0, draws.Chains).SelectMany(draws.Read);
 }

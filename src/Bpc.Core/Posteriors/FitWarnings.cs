@@ -26,16 +26,27 @@ internal static class FitWarnings
     }
 
     public static IEnumerable<string> Of(Model model, IReadOnlyList<OutputSummary> outputs) =>
-    [
-        .. model.Outputs.SelectMany(data => InputWarnings.ForData(model.Basis.Inputs, data.Points)
-            .Select(warning => (Warning: warning, data.Name)))
-            .GroupBy(found => found.Warning, found => found.Name)
-            .Select(same => same.Count() == model.Outputs.Count ? same.Key : $"{same.Key} (In the rows of {string.Join(", ", same)}.)"),
-        .. outputs.Select((output, o) => PriorConflict(model, o, output)).OfType<string>(),
-        .. model.Outputs.Where(data => data is { IsConstant: true, Rows: > 1 })
-            .Select(data => $"{data.Name} is {data.Mean:G15} in every row, so the data show no input to matter."),
-        .. outputs.Zip(model.Outputs).SelectMany(pair => pair.First.Validation is { } validation ? Of(validation, pair.Second.Name) : []),
-    ];
+        [
+            .. model
+                .Outputs.SelectMany(data =>
+                    InputWarnings
+                        .ForData(model.Basis.Inputs, data.Points)
+                        .Select(warning => (Warning: warning, data.Name))
+                )
+                .GroupBy(found => found.Warning, found => found.Name)
+                .Select(same =>
+                    same.Count() == model.Outputs.Count
+                        ? same.Key
+                        : $"{same.Key} (In the rows of {string.Join(", ", same)}.)"
+                ),
+            .. outputs.Select((output, o) => PriorConflict(model, o, output)).OfType<string>(),
+            .. model
+                .Outputs.Where(data => data is { IsConstant: true, Rows: > 1 })
+                .Select(data => $"{data.Name} is {data.Mean:G15} in every row, so the data show no input to matter."),
+            .. outputs
+                .Zip(model.Outputs)
+                .SelectMany(pair => pair.First.Validation is { } validation ? Of(validation, pair.Second.Name) : []),
+        ];
 
     private static IEnumerable<string> Of(Validation validation, string output)
     {
@@ -67,11 +78,13 @@ internal static class FitWarnings
         }
 
         GaussianBelief belief = prior.For(output);
-        double Surprise(int j) => belief.Sds[j] > 0 ? Math.Abs(summary.Coefficients[j].Mean - belief.Mean[j]) / belief.Sds[j] : 0;
+        double Surprise(int j) =>
+            belief.Sds[j] > 0 ? Math.Abs(summary.Coefficients[j].Mean - belief.Mean[j]) / belief.Sds[j] : 0;
         int worst = Enumerable.Range(0, model.Basis.Count).MaxBy(Surprise);
-        return Surprise(worst) <= SurprisingSds ? null
+        return Surprise(worst) <= SurprisingSds
+            ? null
             : $"The prior for {model.Outputs[output].Name} is at odds with the evidence: "
-            + (worst == 0 ? "the mean" : $"the coefficient of {model.Basis.Label(model.Basis.Terms[worst])}")
-            + $" ends {Surprise(worst):F0} prior sds from where it began. Widen the prior's sd or move its mean.";
+                + (worst == 0 ? "the mean" : $"the coefficient of {model.Basis.Label(model.Basis.Terms[worst])}")
+                + $" ends {Surprise(worst):F0} prior sds from where it began. Widen the prior's sd or move its mean.";
     }
 }

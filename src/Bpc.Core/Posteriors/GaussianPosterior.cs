@@ -23,7 +23,10 @@ internal sealed class GaussianPosterior : Posterior
         _root = Learn(model.Conditions.Observed, ConditionMode.Observe);
         _root = Learn(model.Conditions.Replaced, ConditionMode.Replace);
         Require.That(
-            _mean.All(value => Math.Abs(value) < 1e140), "the coefficients overflow; check the units of the data and the prior", "prior");
+            _mean.All(value => Math.Abs(value) < 1e140),
+            "the coefficients overflow; check the units of the data and the prior",
+            "prior"
+        );
         Draws = new IndependentDraws(this);
     }
 
@@ -33,7 +36,8 @@ internal sealed class GaussianPosterior : Posterior
 
     private int Terms => Model.Basis.Count;
 
-    public override ReadOnlySpan<double> MeanCoefficients(int output) => _mean.AsSpan(CheckOutput(output) * Terms, Terms);
+    public override ReadOnlySpan<double> MeanCoefficients(int output) =>
+        _mean.AsSpan(CheckOutput(output) * Terms, Terms);
 
     /// <summary>The exact distribution of an output's variance, or null if there are too many terms.</summary>
     internal GeneralizedChiSquared? VarianceDistribution(int output)
@@ -44,7 +48,10 @@ internal sealed class GaussianPosterior : Posterior
         }
 
         Matrix spread = Spread(output, Matrix.Diagonal([.. Enumerable.Repeat(1.0, Terms)]).SliceRows(1, Terms - 1));
-        return GeneralizedChiSquared.OfSquaredNorm(MeanCoefficients(output)[1..], Products.Multiply(spread, spread.Transposed));
+        return GeneralizedChiSquared.OfSquaredNorm(
+            MeanCoefficients(output)[1..],
+            Products.Multiply(spread, spread.Transposed)
+        );
     }
 
     internal override Matrix Spread(int output, Matrix functionals)
@@ -54,14 +61,22 @@ internal sealed class GaussianPosterior : Posterior
         return _root.Spread(joint);
     }
 
-    internal override Matrix Gather(int output, Matrix spread) => _root.Apply(spread).SliceColumns(output * Terms, Terms);
+    internal override Matrix Gather(int output, Matrix spread) =>
+        _root.Apply(spread).SliceColumns(output * Terms, Terms);
 
-    internal override IEnumerable<double> CoefficientVariances(int output) => _root.Variances().Skip(output * Terms).Take(Terms);
+    internal override IEnumerable<double> CoefficientVariances(int output) =>
+        _root.Variances().Skip(output * Terms).Take(Terms);
 
     internal override double NoiseVariance(int output) => Math.Pow(Model.Outputs[output].Noise.Sd!.Value, 2);
 
     internal override void WriteQuantiles(
-        int output, double mean, Span<double> spread, bool withNoise, ReadOnlySpan<double> probabilities, Span<double> quantiles)
+        int output,
+        double mean,
+        Span<double> spread,
+        bool withNoise,
+        ReadOnlySpan<double> probabilities,
+        Span<double> quantiles
+    )
     {
         double sd = Math.Sqrt(Vectors.SumOfSquares(spread) + (withNoise ? NoiseVariance(output) : 0));
         for (int i = 0; i < probabilities.Length; i++)
@@ -74,9 +89,25 @@ internal sealed class GaussianPosterior : Posterior
     {
         var quantities = new DerivedQuantities(Model);
         Summary[] derived = DrawSummaries.Of(quantities.Of(Draws), diagnose: false);
-        Summary[] coefficients = [.. _mean.Zip(_root.Variances(), (mean, variance) => Posteriors.Summary.OfNormal(mean, Math.Sqrt(variance)))];
-        OutputSummary[] outputs = [.. Model.Outputs.Select((data, o) => WithExactVariance(o, quantities.Assemble(
-            o, coefficients[(o * Terms)..((o + 1) * Terms)], Posteriors.Summary.OfNormal(data.Noise.Sd!.Value, 0), derived)))];
+        Summary[] coefficients =
+        [
+            .. _mean.Zip(_root.Variances(), (mean, variance) => Posteriors.Summary.OfNormal(mean, Math.Sqrt(variance))),
+        ];
+        OutputSummary[] outputs =
+        [
+            .. Model.Outputs.Select(
+                (data, o) =>
+                    WithExactVariance(
+                        o,
+                        quantities.Assemble(
+                            o,
+                            coefficients[(o * Terms)..((o + 1) * Terms)],
+                            Posteriors.Summary.OfNormal(data.Noise.Sd!.Value, 0),
+                            derived
+                        )
+                    )
+            ),
+        ];
         outputs = Validation.AddTo(outputs, Model, [CollapsedSampler.TallyOnce(Model)]);
         return new ModelSummary(outputs, [], null, [.. FitWarnings.Of(Model, outputs)]);
     }
@@ -88,8 +119,19 @@ internal sealed class GaussianPosterior : Posterior
             return sampled;
         }
 
-        var variance = new Summary(exact.Mean, exact.Sd, exact.Quantile(0.05), exact.Quantile(0.5), exact.Quantile(0.95));
-        Summary sd = sampled.Sd with { Q05 = Math.Sqrt(variance.Q05), Q50 = Math.Sqrt(variance.Q50), Q95 = Math.Sqrt(variance.Q95) };
+        var variance = new Summary(
+            exact.Mean,
+            exact.Sd,
+            exact.Quantile(0.05),
+            exact.Quantile(0.5),
+            exact.Quantile(0.95)
+        );
+        Summary sd = sampled.Sd with
+        {
+            Q05 = Math.Sqrt(variance.Q05),
+            Q50 = Math.Sqrt(variance.Q50),
+            Q95 = Math.Sqrt(variance.Q95),
+        };
         return sampled with { Variance = variance, Sd = sd };
     }
 
@@ -101,7 +143,14 @@ internal sealed class GaussianPosterior : Posterior
         Span<double> mean = _mean.AsSpan(output * Terms, Terms);
         CovarianceRoot prior = belief.Root is { } dense ? new DenseRoot(dense) : new DiagonalRoot(belief.Sds);
         Matrix noise = Matrix.Diagonal([.. Enumerable.Repeat(data.KnownNoiseSd, rows.Count)]);
-        var root = new UpdatedRoot(prior, mean, rows.Design.Transposed, [.. rows.Targets], noise, ConditionMode.Observe);
+        var root = new UpdatedRoot(
+            prior,
+            mean,
+            rows.Design.Transposed,
+            [.. rows.Targets],
+            noise,
+            ConditionMode.Observe
+        );
         Vectors.AddScaled(1, belief.Mean, mean);
         return root;
     }

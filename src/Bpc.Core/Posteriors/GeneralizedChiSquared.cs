@@ -39,7 +39,9 @@ public sealed class GeneralizedChiSquared
     {
         if (IsNarrow)
         {
-            return Sd > 0 ? Normal.CDF(Mean, Sd, value) : value >= Mean ? 1 : 0;
+            return Sd > 0 ? Normal.CDF(Mean, Sd, value)
+                : value >= Mean ? 1
+                : 0;
         }
 
         double x = value / Mean;
@@ -49,15 +51,19 @@ public sealed class GeneralizedChiSquared
         }
 
         // P(Q > x) = ∫ exp(K(s) − s x) / s ds / 2πi, plus 1 if the path passes left of the pole at 0.
-        double edge = 0.5 / _variances.Max(), clearance = Math.Min(Mean / Sd, edge / 2), center = Saddle(x, edge);
+        double edge = 0.5 / _variances.Max(),
+            clearance = Math.Min(Mean / Sd, edge / 2),
+            center = Saddle(x, edge);
         center = Math.Abs(center) < clearance ? Math.CopySign(clearance, center) : center;
         double width = Math.Min(1 / Math.Sqrt(Curvature(center)), Math.Min(Math.Abs(center), edge - center));
-        const double Step = 0.08, Bend = 0.4;
+        const double Step = 0.08,
+            Bend = 0.4;
         double sum = 0;
         for (double t = Step / 2; t < 30; t += Step)
         {
             var s = new Complex(center + (width * Bend * (Math.Cosh(t) - 1)), width * Math.Sinh(t));
-            Complex term = Complex.Exp(Cumulant(s) - (s * x)) / s * new Complex(Bend * Math.Sinh(t), Math.Cosh(t)) * width;
+            Complex term =
+                Complex.Exp(Cumulant(s) - (s * x)) / s * new Complex(Bend * Math.Sinh(t), Math.Cosh(t)) * width;
             if (!(term.Magnitude > 1e-14))
             {
                 break;
@@ -78,7 +84,8 @@ public sealed class GeneralizedChiSquared
         }
 
         // Cantelli's inequality brackets the quantile.
-        double lowest = Math.Max(-Mean / Sd, -Math.Sqrt(1 / probability)), highest = Math.Min(60, Math.Sqrt(1 / (1 - probability)));
+        double lowest = Math.Max(-Mean / Sd, -Math.Sqrt(1 / probability)),
+            highest = Math.Min(60, Math.Sqrt(1 / (1 - probability)));
         Brent.TryFindRoot(z => Cdf(Mean + (z * Sd)) - probability, lowest - 1e-9, highest, 1e-10, 200, out double root);
         return Math.Max(0, Mean + (root * Sd));
     }
@@ -91,9 +98,16 @@ public sealed class GeneralizedChiSquared
             return new GeneralizedChiSquared([0], [Vectors.SumOfSquares(mean)]);
         }
 
-        Evd<double> axes = CreateMatrix.Dense(mean.Length, mean.Length, (i, j) => covariance[i, j] / size).Evd(Symmetricity.Symmetric);
-        MathNet.Numerics.LinearAlgebra.Vector<double> shifts = axes.EigenVectors.TransposeThisAndMultiply(CreateVector.Dense(mean.ToArray()));
-        return new GeneralizedChiSquared([.. axes.EigenValues.Select(v => Math.Max(0, v.Real) * size)], [.. shifts.Select(b => b * b)]);
+        Evd<double> axes = CreateMatrix
+            .Dense(mean.Length, mean.Length, (i, j) => covariance[i, j] / size)
+            .Evd(Symmetricity.Symmetric);
+        MathNet.Numerics.LinearAlgebra.Vector<double> shifts = axes.EigenVectors.TransposeThisAndMultiply(
+            CreateVector.Dense(mean.ToArray())
+        );
+        return new GeneralizedChiSquared(
+            [.. axes.EigenValues.Select(v => Math.Max(0, v.Real) * size)],
+            [.. shifts.Select(b => b * b)]
+        );
     }
 
     /// <summary>K(s) = Σ b² s / (1 − 2λs) − log(1 − 2λs) / 2.</summary>
@@ -110,19 +124,25 @@ public sealed class GeneralizedChiSquared
     }
 
     /// <summary>K″(s).</summary>
-    private double Curvature(double s) => _variances.Zip(_squaredShifts, (variance, shift) =>
-    {
-        double room = 1 - (2 * variance * s);
-        return 2 * variance * (variance + (2 * shift / room)) / (room * room);
-    }).Sum();
+    private double Curvature(double s) =>
+        _variances
+            .Zip(_squaredShifts, (variance, shift) =>
+            {
+                double room = 1 - (2 * variance * s);
+                return 2 * variance * (variance + (2 * shift / room)) / (room * room);
+            })
+            .Sum();
 
     /// <summary>Solves K′(s) = x by bisection on log(edge − s).</summary>
     private double Saddle(double x, double edge)
     {
-        double near = -30, far = 60;
+        double near = -30,
+            far = 60;
         for (int i = 0; i < 70; i++)
         {
-            double middle = (near + far) / 2, s = edge * (1 - Math.Exp(middle)), slope = 0;
+            double middle = (near + far) / 2,
+                s = edge * (1 - Math.Exp(middle)),
+                slope = 0;
             for (int k = 0; k < _variances.Length; k++)
             {
                 double room = 1 - (2 * _variances[k] * s);

@@ -13,14 +13,17 @@ internal sealed class MappedDraws(IDrawSource source, int width, MappedDraws.Map
 
     public int Width => width;
 
-    public IEnumerable<Matrix> Read(int chain) => source.Read(chain).Select(block =>
-    {
-        var mapped = new Matrix(block.Rows, width);
-        for (int i = 0; i < block.Rows; i++)
-        {
-            map(block.Row(i), mapped.Row(i));
-        }
+    public IEnumerable<Matrix> Read(int chain) =>
+        source
+            .Read(chain)
+            .Select(block =>
+            {
+                var mapped = new Matrix(block.Rows, width);
+                for (int i = 0; i < block.Rows; i++)
+                {
+                    map(block.Row(i), mapped.Row(i));
+                }
 
-        return mapped;
-    });
+                return mapped;
+            });
 }

@@ -7,11 +7,17 @@ public sealed record ModelSummary(
     IReadOnlyList<OutputSummary> Outputs,
     IReadOnlyList<(string Name, Summary Value)> Hyperparameters,
     Convergence? Convergence,
-    IReadOnlyList<string> Warnings);
+    IReadOnlyList<string> Warnings
+);
 
 /// <summary>Moments are over the inputs' distribution. Sobol' indices are by input, and empty if there is no variance.</summary>
 public sealed record OutputSummary(
-    IReadOnlyList<Summary> Coefficients, Summary Variance, Summary Sd, Summary NoiseSd, IReadOnlyList<SobolIndices> Sobol)
+    IReadOnlyList<Summary> Coefficients,
+    Summary Variance,
+    Summary Sd,
+    Summary NoiseSd,
+    IReadOnlyList<SobolIndices> Sobol
+)
 {
     public Summary Mean => Coefficients[0];
 

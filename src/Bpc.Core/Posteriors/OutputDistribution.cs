@@ -13,10 +13,17 @@ public sealed record OutputDistribution(IReadOnlyList<Summary> Quantiles, IReadO
 {
     public const int DefaultSamples = 50_000;
 
-    private const int Functions = 400, HeldValues = 20_000_000, Batch = 480;
+    private const int Functions = 400,
+        HeldValues = 20_000_000,
+        Batch = 480;
 
     public static OutputDistribution Of(
-        Posterior posterior, IReadOnlyList<double> probabilities, IReadOnlyList<double> thresholds, int output = 0, int samples = DefaultSamples)
+        Posterior posterior,
+        IReadOnlyList<double> probabilities,
+        IReadOnlyList<double> thresholds,
+        int output = 0,
+        int samples = DefaultSamples
+    )
     {
         Require.Between(samples, 100, HeldValues / Math.Max(20, posterior.Model.Basis.Inputs.Count / 2), "samples");
         double[] levels = [.. probabilities.Select(p => Require.Between(p, 0, 1, "a probability"))];
@@ -25,7 +32,8 @@ public sealed record OutputDistribution(IReadOnlyList<Summary> Quantiles, IReadO
         Matrix points = LatinHypercube.Sample(posterior.Model.Basis.Inputs, samples, random);
         int terms = posterior.Model.Basis.Count;
         Matrix draws = posterior.Thin(Functions).SliceColumns(posterior.CheckOutput(output) * terms, terms);
-        Matrix quantiles = new(draws.Rows, levels.Length), exceedance = new(draws.Rows, limits.Length);
+        Matrix quantiles = new(draws.Rows, levels.Length),
+            exceedance = new(draws.Rows, limits.Length);
         var held = new Matrix(Math.Min(draws.Rows, HeldValues / samples), samples);
         for (int first = 0; first < draws.Rows; first += held.Rows)
         {
@@ -33,8 +41,15 @@ public sealed record OutputDistribution(IReadOnlyList<Summary> Quantiles, IReadO
             values.Clear();
             for (int point = 0; point < samples; point += Batch)
             {
-                Matrix design = posterior.Model.Basis.Evaluate(points.SliceRows(point, Math.Min(Batch, samples - point)));
-                Products.Add(1, draws.SliceRows(first, values.Rows), design.Transposed, values.SliceColumns(point, design.Rows));
+                Matrix design = posterior.Model.Basis.Evaluate(
+                    points.SliceRows(point, Math.Min(Batch, samples - point))
+                );
+                Products.Add(
+                    1,
+                    draws.SliceRows(first, values.Rows),
+                    design.Transposed,
+                    values.SliceColumns(point, design.Rows)
+                );
             }
 
             for (int f = 0; f < values.Rows; f++)
@@ -53,7 +68,8 @@ public sealed record OutputDistribution(IReadOnlyList<Summary> Quantiles, IReadO
             }
         }
 
-        static Summary[] Columns(Matrix table) => [.. Enumerable.Range(0, table.Columns).Select(k => Summary.Of(table.CopyColumn(k)))];
+        static Summary[] Columns(Matrix table) =>
+            [.. Enumerable.Range(0, table.Columns).Select(k => Summary.Of(table.CopyColumn(k)))];
         return new OutputDistribution(Columns(quantiles), Columns(exceedance));
     }
 

@@ -13,7 +13,8 @@ internal static class PointwiseLikelihood
         for (int o = 0, offset = 0; o < model.Outputs.Count; offset += model.Outputs[o++].Rows)
         {
             Observations data = model.Outputs[o];
-            Matrix own = densities.SliceColumns(offset, data.Rows), coefficients = draws.SliceColumns(model.Layout.FirstCoefficient(o), model.Basis.Count);
+            Matrix own = densities.SliceColumns(offset, data.Rows),
+                coefficients = draws.SliceColumns(model.Layout.FirstCoefficient(o), model.Basis.Count);
             for (int first = 0; first < data.Rows; first += Batch)
             {
                 Matrix design = model.Basis.Evaluate(data.Points.SliceRows(first, Math.Min(Batch, data.Rows - first)));
@@ -22,7 +23,10 @@ internal static class PointwiseLikelihood
 
             for (int d = 0; d < draws.Rows; d++)
             {
-                double sd = Math.Max(data.NoiseFloor, model.Layout.NoiseColumn(o) is { } column ? draws[d, column] : data.KnownNoiseSd);
+                double sd = Math.Max(
+                    data.NoiseFloor,
+                    model.Layout.NoiseColumn(o) is { } column ? draws[d, column] : data.KnownNoiseSd
+                );
                 for (int row = 0; row < data.Rows; row++)
                 {
                     own[d, row] = data.Noise.StudentDf is { } df

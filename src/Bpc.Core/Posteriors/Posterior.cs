@@ -42,12 +42,12 @@ public abstract class Posterior
 
     /// <summary>Terms × terms, upper triangular, with Rᵀ R the output's covariance. Built once, in terms² × spread work.</summary>
     internal Matrix TriangularRoot(int output) => _triangularRoots.GetOrAdd(output, _ =>
-    {
-        int terms = Model.Basis.Count;
-        var root = new Matrix(terms, terms);
-        Householder.Absorb(root, Spread(output, Matrix.Diagonal([.. Enumerable.Repeat(1.0, terms)])));
-        return root.Transposed.Copy();
-    });
+        {
+            int terms = Model.Basis.Count;
+            var root = new Matrix(terms, terms);
+            Householder.Absorb(root, Spread(output, Matrix.Diagonal([.. Enumerable.Repeat(1.0, terms)])));
+            return root.Transposed.Copy();
+        });
 
     /// <summary>Turns rows of <see cref="Spread"/> into Σℓ: each functional's covariance with the output's coefficients.</summary>
     internal abstract Matrix Gather(int output, Matrix spread);
@@ -59,12 +59,19 @@ public abstract class Posterior
 
     /// <summary>Quantiles of one functional from its mean and its row of <see cref="Spread"/>, which this may overwrite.</summary>
     internal abstract void WriteQuantiles(
-        int output, double mean, Span<double> spread, bool withNoise, ReadOnlySpan<double> probabilities, Span<double> quantiles);
+        int output,
+        double mean,
+        Span<double> spread,
+        bool withNoise,
+        ReadOnlySpan<double> probabilities,
+        Span<double> quantiles
+    );
 
     /// <summary>At most <paramref name="count"/> draws, evenly spaced through the chains.</summary>
     internal Matrix Thin(int count)
     {
-        long total = (long)Draws.Chains * Draws.DrawsPerChain, position = 0;
+        long total = (long)Draws.Chains * Draws.DrawsPerChain,
+            position = 0;
         var kept = new Matrix((int)Math.Min(count, total), Draws.Width);
         int next = 0;
         foreach (Matrix block in Draws.ReadAll())
@@ -80,7 +87,8 @@ public abstract class Posterior
         return kept;
     }
 
-    internal int CheckOutput(int output) => Require.Between(output, 0, Model.Outputs.Count - 1, "the output's position");
+    internal int CheckOutput(int output) =>
+        Require.Between(output, 0, Model.Outputs.Count - 1, "the output's position");
 
     private protected abstract ModelSummary Summarize();
 }

@@ -11,28 +11,53 @@ public static class Predictions
 {
     public const int CovarianceLimit = 2000;
 
-    private const int BatchValues = 1 << 19, MostTriangularTerms = 1000, TriangularBatch = 24;
+    private const int BatchValues = 1 << 19,
+        MostTriangularTerms = 1000,
+        TriangularBatch = 24;
 
     /// <summary>The function's value, or with <paramref name="withNoise"/> a new observation's.</summary>
     public static Prediction Predict(
-        this Posterior posterior, Matrix points, int output = 0, bool withNoise = false, IReadOnlyList<double>? probabilities = null) =>
-        Describe(posterior, points, output, withNoise, probabilities, posterior.Model.Basis.Evaluate);
+        this Posterior posterior,
+        Matrix points,
+        int output = 0,
+        bool withNoise = false,
+        IReadOnlyList<double>? probabilities = null
+    ) => Describe(posterior, points, output, withNoise, probabilities, posterior.Model.Basis.Evaluate);
 
     /// <summary>The function's partial derivative along one input.</summary>
     public static Prediction Gradient(
-        this Posterior posterior, Matrix points, int input, int output = 0, IReadOnlyList<double>? probabilities = null) =>
-        Describe(posterior, points, output, false, probabilities, batch => posterior.Model.Basis.Differentiate(batch, input));
+        this Posterior posterior,
+        Matrix points,
+        int input,
+        int output = 0,
+        IReadOnlyList<double>? probabilities = null
+    ) =>
+        Describe(posterior, points, output, false, probabilities, batch =>
+            posterior.Model.Basis.Differentiate(batch, input)
+        );
 
     /// <summary>The function averaged over all inputs but one, at the given values of that one.</summary>
-    public static Prediction MainEffect(this Posterior posterior, int input, double[] values, int output = 0, IReadOnlyList<double>? probabilities = null)
+    public static Prediction MainEffect(
+        this Posterior posterior,
+        int input,
+        double[] values,
+        int output = 0,
+        IReadOnlyList<double>? probabilities = null
+    )
     {
         PolynomialBasis basis = posterior.Model.Basis;
         double[] middle = [.. basis.Inputs.Select(other => other.Distribution.Quantile(0.5))];
-        Matrix points = Matrix.FromRows([.. values.Select(value => middle.Select((x, i) => i == input ? value : x).ToArray())]);
+        Matrix points = Matrix.FromRows([
+            .. values.Select(value => middle.Select((x, i) => i == input ? value : x).ToArray()),
+        ]);
         return Describe(posterior, points, output, false, probabilities, batch =>
         {
             Matrix terms = basis.Evaluate(batch).Transposed;
-            foreach (int j in Enumerable.Range(0, basis.Count).Where(j => basis.Terms[j].Factors.Any(factor => factor.Input != input)))
+            foreach (
+                int j in Enumerable
+                    .Range(0, basis.Count)
+                    .Where(j => basis.Terms[j].Factors.Any(factor => factor.Input != input))
+            )
             {
                 terms.Row(j).Clear();
             }
@@ -47,13 +72,15 @@ public static class Predictions
         int outputs = posterior.Model.Outputs.Count;
         Require.That(
             (long)outputs * points.Rows <= CovarianceLimit,
-            $"a covariance may span at most {CovarianceLimit:N0} values (points × outputs); ask for fewer points");
+            $"a covariance may span at most {CovarianceLimit:N0} values (points × outputs); ask for fewer points"
+        );
         var spread = new Matrix(outputs * points.Rows, posterior.SpreadWidth);
         for (int o = 0; o < outputs; o++)
         {
             foreach ((int first, int count) in Batches(posterior, points))
             {
-                posterior.Spread(o, posterior.Model.Basis.Evaluate(points.SliceRows(first, count)))
+                posterior
+                    .Spread(o, posterior.Model.Basis.Evaluate(points.SliceRows(first, count)))
                     .CopyTo(spread.SliceRows((o * points.Rows) + first, count));
             }
         }
@@ -96,31 +123,61 @@ public static class Predictions
     }
 
     private static Prediction Describe(
-        Posterior posterior, Matrix points, int output, bool withNoise, IReadOnlyList<double>? probabilities, Func<Matrix, Matrix> functionalsAt)
+        Posterior posterior,
+        Matrix points,
+        int output,
+        bool withNoise,
+        IReadOnlyList<double>? probabilities,
+        Func<Matrix, Matrix> functionalsAt
+    )
     {
-        double[] levels = [.. (probabilities ?? [0.05, 0.95]).Select(p => Require.Between(p, 1e-9, 1 - 1e-9, "a probability"))];
+        double[] levels =
+        [
+            .. (probabilities ?? [0.05, 0.95]).Select(p => Require.Between(p, 1e-9, 1 - 1e-9, "a probability")),
+        ];
         Matrix coefficients = Matrix.FromRows(posterior.MeanCoefficients(output).ToArray());
         double noise = withNoise ? posterior.NoiseVariance(output) : 0;
-        var prediction = new Prediction(new double[points.Rows], new double[points.Rows], new Matrix(points.Rows, levels.Length));
+        var prediction = new Prediction(
+            new double[points.Rows],
+            new double[points.Rows],
+            new Matrix(points.Rows, levels.Length)
+        );
         if (levels.Length == 0 && coefficients.Columns <= MostTriangularTerms)
         {
-            DescribeMoments(posterior.TriangularRoot(output), coefficients.Row(0), noise, points, functionalsAt, prediction);
+            DescribeMoments(
+                posterior.TriangularRoot(output),
+                coefficients.Row(0),
+                noise,
+                points,
+                functionalsAt,
+                prediction
+            );
             return prediction;
         }
 
         foreach ((int first, int count) in Batches(posterior, points))
         {
             Matrix functionals = functionalsAt(points.SliceRows(first, count));
-            Matrix means = Products.Multiply(coefficients, functionals.Transposed), spread = posterior.Spread(output, functionals);
+            Matrix means = Products.Multiply(coefficients, functionals.Transposed),
+                spread = posterior.Spread(output, functionals);
             for (int i = 0, point = first; i < count; i++, point++)
             {
                 double sd = Math.Sqrt(Vectors.SumOfSquares(spread.Row(i)) + noise);
                 bool isDefined = double.IsFinite(sd + means[0, i]);
-                (prediction.Mean[point], prediction.Sd[point]) = isDefined ? (means[0, i], sd) : (double.NaN, double.NaN);
+                (prediction.Mean[point], prediction.Sd[point]) = isDefined
+                    ? (means[0, i], sd)
+                    : (double.NaN, double.NaN);
                 prediction.Quantiles.Row(point).Fill(double.NaN);
                 if (isDefined && levels.Length > 0)
                 {
-                    posterior.WriteQuantiles(output, means[0, i], spread.Row(i), withNoise, levels, prediction.Quantiles.Row(point));
+                    posterior.WriteQuantiles(
+                        output,
+                        means[0, i],
+                        spread.Row(i),
+                        withNoise,
+                        levels,
+                        prediction.Quantiles.Row(point)
+                    );
                 }
             }
         }
@@ -130,13 +187,21 @@ public static class Predictions
 
     /// <summary>Without quantiles no draws are needed: the variance is ‖Rv‖², at terms² operations a point.</summary>
     private static void DescribeMoments(
-        Matrix upper, ReadOnlySpan<double> mean, double noise, Matrix points, Func<Matrix, Matrix> functionalsAt, Prediction prediction)
+        Matrix upper,
+        ReadOnlySpan<double> mean,
+        double noise,
+        Matrix points,
+        Func<Matrix, Matrix> functionalsAt,
+        Prediction prediction
+    )
     {
         for (int first = 0; first < points.Rows; first += TriangularBatch)
         {
-            int count = Math.Min(TriangularBatch, points.Rows - first), terms = upper.Rows;
+            int count = Math.Min(TriangularBatch, points.Rows - first),
+                terms = upper.Rows;
             Matrix values = functionalsAt(points.SliceRows(first, count)).Transposed;
-            Span<double> means = prediction.Mean.AsSpan(first, count), sds = prediction.Sd.AsSpan(first, count);
+            Span<double> means = prediction.Mean.AsSpan(first, count),
+                sds = prediction.Sd.AsSpan(first, count);
             Triangular.AddSquaredNorms(upper, values, sds);
             for (int j = 0; j < terms; j++)
             {
@@ -145,7 +210,9 @@ public static class Predictions
 
             for (int i = 0; i < count; i++)
             {
-                (means[i], sds[i]) = double.IsFinite(means[i] + sds[i]) ? (means[i], Math.Sqrt(sds[i] + noise)) : (double.NaN, double.NaN);
+                (means[i], sds[i]) = double.IsFinite(means[i] + sds[i])
+                    ? (means[i], Math.Sqrt(sds[i] + noise))
+                    : (double.NaN, double.NaN);
             }
         }
     }

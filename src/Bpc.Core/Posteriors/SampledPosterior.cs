@@ -8,7 +8,9 @@ namespace Bpc.Core.Posteriors;
 /// <summary>A posterior known through draws. Means use all of them; spreads and quantiles as many as fit in memory.</summary>
 internal sealed class SampledPosterior : Posterior
 {
-    private const int MostKeptDraws = 10_000, FewestKeptDraws = 500, KeptValues = 16 << 20;
+    private const int MostKeptDraws = 10_000,
+        FewestKeptDraws = 500,
+        KeptValues = 16 << 20;
 
     private readonly Lazy<Kept> _kept;
     private readonly IEnumerable<double[]> _tallies;
@@ -18,7 +20,8 @@ internal sealed class SampledPosterior : Posterior
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(draws.Width, model.Layout.Width);
         ArgumentOutOfRangeException.ThrowIfZero(draws.Chains * draws.DrawsPerChain);
-        Draws = model.Conditions.Replaced.Count == 0 ? draws : new ConditionedDraws(draws, model.Conditions.Replaced, seed);
+        Draws =
+            model.Conditions.Replaced.Count == 0 ? draws : new ConditionedDraws(draws, model.Conditions.Replaced, seed);
         _tallies = tallies;
         _kept = new Lazy<Kept>(Keep, LazyThreadSafetyMode.PublicationOnly);
     }
@@ -29,7 +32,8 @@ internal sealed class SampledPosterior : Posterior
 
     private int Terms => Model.Basis.Count;
 
-    public override ReadOnlySpan<double> MeanCoefficients(int output) => _kept.Value.Mean.AsSpan(CheckOutput(output) * Terms, Terms);
+    public override ReadOnlySpan<double> MeanCoefficients(int output) =>
+        _kept.Value.Mean.AsSpan(CheckOutput(output) * Terms, Terms);
 
     internal override Matrix Spread(int output, Matrix functionals) =>
         Products.Multiply(functionals, Deviations(output).Transposed);
@@ -42,7 +46,13 @@ internal sealed class SampledPosterior : Posterior
     internal override double NoiseVariance(int output) => _kept.Value.Noise[output].Variance;
 
     internal override void WriteQuantiles(
-        int output, double mean, Span<double> spread, bool withNoise, ReadOnlySpan<double> probabilities, Span<double> quantiles)
+        int output,
+        double mean,
+        Span<double> spread,
+        bool withNoise,
+        ReadOnlySpan<double> probabilities,
+        Span<double> quantiles
+    )
     {
         Vectors.Scale(Normalizer(spread.Length), spread, spread);
         if (withNoise)
@@ -60,26 +70,53 @@ internal sealed class SampledPosterior : Posterior
     {
         DrawLayout layout = Model.Layout;
         var quantities = new DerivedQuantities(Model);
-        Summary[] all = DrawSummaries.Of(quantities.AppendedTo(Draws), diagnose: true), derived = all[layout.Width..];
-        OutputSummary[] outputs = [.. Model.Outputs.Select((data, o) => quantities.Assemble(
-            o,
-            all[(o * Terms)..((o + 1) * Terms)],
-            layout.NoiseColumn(o) is { } column ? all[column] : Posteriors.Summary.OfNormal(data.Noise.Sd!.Value, 0),
-            derived))];
+        Summary[] all = DrawSummaries.Of(quantities.AppendedTo(Draws), diagnose: true),
+            derived = all[layout.Width..];
+        OutputSummary[] outputs =
+        [
+            .. Model.Outputs.Select(
+                (data, o) =>
+                    quantities.Assemble(
+                        o,
+                        all[(o * Terms)..((o + 1) * Terms)],
+                        layout.NoiseColumn(o) is { } column
+                            ? all[column]
+                            : Posteriors.Summary.OfNormal(data.Noise.Sd!.Value, 0),
+                        derived
+                    )
+            ),
+        ];
         outputs = Validation.AddTo(outputs, Model, _tallies);
         (string Name, ChainDiagnostics Value)[] judged =
-            [.. layout.Names.Zip(all).Where(pair => pair.Second.Diagnostics is not null).Select(pair => (pair.First, pair.Second.Diagnostics!))];
-        Convergence convergence = judged.Length == 0 ? new(Draws.Chains, Draws.DrawsPerChain, null, null, null) { IsTrivial = Enumerable.Range(0, outputs.Length).All(Model.IsFixed) } : new(
-            Draws.Chains,
-            Draws.DrawsPerChain,
-            new ChainDiagnostics(judged.Max(q => q.Value.Rhat), judged.Min(q => q.Value.EssBulk), judged.Min(q => q.Value.EssTail)),
-            judged.Select(q => q.Value.EssBulk).Median(),
-            judged.MinBy(q => q.Value.EssBulk).Name);
+        [
+            .. layout
+                .Names.Zip(all)
+                .Where(pair => pair.Second.Diagnostics is not null)
+                .Select(pair => (pair.First, pair.Second.Diagnostics!)),
+        ];
+        Convergence convergence =
+            judged.Length == 0
+                ? new(Draws.Chains, Draws.DrawsPerChain, null, null, null)
+                {
+                    IsTrivial = Enumerable.Range(0, outputs.Length).All(Model.IsFixed),
+                }
+                : new(
+                    Draws.Chains,
+                    Draws.DrawsPerChain,
+                    new ChainDiagnostics(
+                        judged.Max(q => q.Value.Rhat),
+                        judged.Min(q => q.Value.EssBulk),
+                        judged.Min(q => q.Value.EssTail)
+                    ),
+                    judged.Select(q => q.Value.EssBulk).Median(),
+                    judged.MinBy(q => q.Value.EssBulk).Name
+                );
         return new ModelSummary(
             outputs,
             [.. layout.Hyperparameters.Zip(all[layout.FirstHyperparameter..layout.Width])],
             convergence,
-            [.. FitWarnings.Of(convergence), .. FitWarnings.Of(Model, outputs)]);
+            [.. FitWarnings.Of(convergence), .. FitWarnings.Of(Model, outputs)]
+        );
     }
 
     private static double Normalizer(int draws) => Math.Sqrt(Math.Max(1, draws - 1));
@@ -91,7 +128,9 @@ internal sealed class SampledPosterior : Posterior
         Matrix draws = Thin(Math.Clamp(KeptValues / Draws.Width, FewestKeptDraws, MostKeptDraws));
 
         // Sums are taken about the first draw, so that a large offset costs no digits.
-        double[] origin = draws.Row(0).ToArray(), mean = new double[Draws.Width], gap = new double[Draws.Width];
+        double[] origin = draws.Row(0).ToArray(),
+            mean = new double[Draws.Width],
+            gap = new double[Draws.Width];
         double share = 1.0 / Draws.Chains / Draws.DrawsPerChain;
         foreach (Matrix block in Draws.ReadAll())
         {
@@ -121,8 +160,13 @@ internal sealed class SampledPosterior : Posterior
             ? draws.CopyColumn(column)
             : [.. Enumerable.Repeat(Model.Outputs[output].Noise.Sd!.Value, draws.Rows)];
         Noise kind = Model.Outputs[output].Noise;
-        double[] noise = [.. Enumerable.Range(0, draws.Rows).Select(i => (i + 0.5) / draws.Rows)
-            .Select(p => kind.StudentDf is { } df ? StudentT.InvCDF(0, 1, df, p) : Normal.InvCDF(0, 1, p))];
+        double[] noise =
+        [
+            .. Enumerable
+                .Range(0, draws.Rows)
+                .Select(i => (i + 0.5) / draws.Rows)
+                .Select(p => kind.StudentDf is { } df ? StudentT.InvCDF(0, 1, df, p) : Normal.InvCDF(0, 1, p)),
+        ];
         new RandomSource(Seed, (int)RandomPurpose.PredictiveNoise, output).Shuffle(noise.AsSpan());
         Vectors.MultiplyInto(sds, noise);
         return (noise, kind.VarianceFactor * Vectors.SumOfSquares(sds) / sds.Length);

@@ -16,11 +16,15 @@ public static class Sensitivities
         HashSet<int> group = [.. inputs.Select(input => CheckInput(posterior, input))];
         Require.That(group.Count > 0, "a group needs at least one input");
         int Inside(Term term) => term.Factors.Count(factor => group.Contains(factor.Input));
-        Summary[] shares = Shares(posterior, output, [
-            term => Inside(term) == term.Factors.Count,
-            term => Inside(term) == term.Factors.Count && Inside(term) == group.Count,
-            term => Inside(term) > 0,
-        ]);
+        Summary[] shares = Shares(
+            posterior,
+            output,
+            [
+                term => Inside(term) == term.Factors.Count,
+                term => Inside(term) == term.Factors.Count && Inside(term) == group.Count,
+                term => Inside(term) > 0,
+            ]
+        );
         return new GroupSobolIndices(shares[0], shares[1], shares[2]);
     }
 
@@ -29,7 +33,11 @@ public static class Sensitivities
     {
         CheckInput(posterior, input);
         int highest = Math.Max(1, posterior.Model.Basis.Terms.Max(term => term.DegreeOf(input)));
-        return Shares(posterior, output, [.. Enumerable.Range(1, highest).Select(k => (Func<Term, bool>)(term => term.DegreeOf(input) == k))]);
+        return Shares(
+            posterior,
+            output,
+            [.. Enumerable.Range(1, highest).Select(k => (Func<Term, bool>)(term => term.DegreeOf(input) == k))]
+        );
     }
 
     /// <summary>The variance's exact distribution. Null unless the posterior is Gaussian with at most 500 terms.</summary>
@@ -39,18 +47,30 @@ public static class Sensitivities
     /// <summary>The output's variance under each draw.</summary>
     public static double[] VarianceDraws(this Posterior posterior, int output = 0)
     {
-        int terms = posterior.Model.Basis.Count, first = posterior.CheckOutput(output) * terms;
-        return [.. posterior.Draws.ReadAll().SelectMany(block =>
-            Enumerable.Range(0, block.Rows).Select(i => Vectors.SumOfSquares(block.Row(i).Slice(first + 1, terms - 1))))];
+        int terms = posterior.Model.Basis.Count,
+            first = posterior.CheckOutput(output) * terms;
+        return
+        [
+            .. posterior
+                .Draws.ReadAll()
+                .SelectMany(block =>
+                    Enumerable
+                        .Range(0, block.Rows)
+                        .Select(i => Vectors.SumOfSquares(block.Row(i).Slice(first + 1, terms - 1)))
+                ),
+        ];
     }
 
     /// <summary>The correlation of two outputs over the inputs' distribution; zero if either does not vary.</summary>
     public static Summary Correlation(this Posterior posterior, int first, int second)
     {
-        int terms = posterior.Model.Basis.Count, a = (posterior.CheckOutput(first) * terms) + 1, b = (posterior.CheckOutput(second) * terms) + 1;
+        int terms = posterior.Model.Basis.Count,
+            a = (posterior.CheckOutput(first) * terms) + 1,
+            b = (posterior.CheckOutput(second) * terms) + 1;
         var correlations = new MappedDraws(posterior.Draws, 1, (draw, value) =>
         {
-            ReadOnlySpan<double> x = draw.Slice(a, terms - 1), y = draw.Slice(b, terms - 1);
+            ReadOnlySpan<double> x = draw.Slice(a, terms - 1),
+                y = draw.Slice(b, terms - 1);
             double scale = Math.Sqrt(Vectors.SumOfSquares(x)) * Math.Sqrt(Vectors.SumOfSquares(y));
             value[0] = scale > 0 ? Vectors.Dot(x, y) / scale : 0;
         });
@@ -64,13 +84,20 @@ public static class Sensitivities
     {
         PolynomialBasis basis = posterior.Model.Basis;
         int first = posterior.CheckOutput(output) * basis.Count;
-        int[][] members = [.. selections.Select(selects => Enumerable.Range(1, basis.Count - 1).Where(j => selects(basis.Terms[j])).ToArray())];
+        int[][] members =
+        [
+            .. selections.Select(selects =>
+                Enumerable.Range(1, basis.Count - 1).Where(j => selects(basis.Terms[j])).ToArray()
+            ),
+        ];
         var shares = new MappedDraws(posterior.Draws, members.Length, (draw, values) =>
         {
             double variance = Vectors.SumOfSquares(draw.Slice(first + 1, basis.Count - 1));
             if (variance == 0)
             {
-                throw new InvalidModelException($"{posterior.Model.Outputs[output].Name} does not vary, so it has no Sobol' indices");
+                throw new InvalidModelException(
+                    $"{posterior.Model.Outputs[output].Name} does not vary, so it has no Sobol' indices"
+                );
             }
 
             for (int k = 0; k < members.Length; k++)

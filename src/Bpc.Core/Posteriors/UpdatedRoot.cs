@@ -16,10 +16,18 @@ internal sealed class UpdatedRoot : CovarianceRoot
     private readonly Matrix _gain;
 
     /// <summary>Also moves <paramref name="mean"/>.</summary>
-    public UpdatedRoot(CovarianceRoot before, Span<double> mean, Matrix functionals, double[] values, Matrix noise, ConditionMode mode)
+    public UpdatedRoot(
+        CovarianceRoot before,
+        Span<double> mean,
+        Matrix functionals,
+        double[] values,
+        Matrix noise,
+        ConditionMode mode
+    )
     {
         (_before, _mode, _functionals, _noise) = (before, mode, functionals.Copy(), noise.Copy());
-        Matrix spread = before.Spread(_functionals), triangle = new(values.Length, values.Length);
+        Matrix spread = before.Spread(_functionals),
+            triangle = new(values.Length, values.Length);
         Householder.Absorb(triangle, spread.Copy());
         if (mode == ConditionMode.Observe)
         {
@@ -54,7 +62,8 @@ internal sealed class UpdatedRoot : CovarianceRoot
 
     public override Matrix Spread(Matrix functionals)
     {
-        Matrix pull = Products.Multiply(functionals, _gain.Transposed), rest = functionals.Copy();
+        Matrix pull = Products.Multiply(functionals, _gain.Transposed),
+            rest = functionals.Copy();
         Products.Add(-1, pull, _functionals, rest);
         var spread = new Matrix(functionals.Rows, Rank);
         _before.Spread(rest).CopyTo(spread.SliceColumns(0, _before.Rank));
@@ -74,8 +83,12 @@ internal sealed class UpdatedRoot : CovarianceRoot
     public override double[] Variances()
     {
         // Subtracting is quick, but loses its digits where the update removes nearly all of a variance.
-        double[] before = _before.Variances(), removed = RowSquares(_gain.Transposed.Copy());
-        double[] added = _mode == ConditionMode.Replace ? RowSquares(Products.Multiply(_gain.Transposed, _noise)) : new double[Dimension];
+        double[] before = _before.Variances(),
+            removed = RowSquares(_gain.Transposed.Copy());
+        double[] added =
+            _mode == ConditionMode.Replace
+                ? RowSquares(Products.Multiply(_gain.Transposed, _noise))
+                : new double[Dimension];
         double[] variances = [.. before.Select((variance, j) => variance - removed[j] + added[j])];
         foreach (int[] batch in Enumerable.Range(0, Dimension).Where(j => variances[j] < 1e-3 * before[j]).Chunk(128))
         {

@@ -11,7 +11,11 @@ public sealed record CoregionalPrior : HierarchicalPrior
     public override string Name => "coregional";
 
     /// <summary>The number of columns of W.</summary>
-    public int Rank { get; init => field = Require.Between(value, 1, Model.OutputLimit, "rank"); } = 1;
+    public int Rank
+    {
+        get;
+        init => field = Require.Between(value, 1, Model.OutputLimit, "rank");
+    } = 1;
 
     internal override bool CouplesOutputs => true;
 
@@ -20,5 +24,6 @@ public sealed record CoregionalPrior : HierarchicalPrior
         from column in Enumerable.Range(1, model.Outputs.Count)
         select $"B[{row},{column}]";
 
-    internal override ScalePrior Start(SamplingProblem problem, RandomSource random) => new CoregionalScales(Rank, problem, random);
+    internal override ScalePrior Start(SamplingProblem problem, RandomSource random) =>
+        new CoregionalScales(Rank, problem, random);
 }

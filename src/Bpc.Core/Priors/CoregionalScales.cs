@@ -18,7 +18,10 @@ internal sealed class CoregionalScales : ScalePrior
         : base(new TermScales(problem.Terms, problem.Outputs, 1))
     {
         (_random, _terms, _outputs) = (random, problem.Terms, problem.Outputs);
-        double[] sds = [.. Enumerable.Range(0, _outputs).Select(o => Math.Min(1, problem.Spread(o) / Math.Sqrt(_terms)))];
+        double[] sds =
+        [
+            .. Enumerable.Range(0, _outputs).Select(o => Math.Min(1, problem.Spread(o) / Math.Sqrt(_terms))),
+        ];
         _covariance = new LowRankCovariance(Scales.Shared[0], rank, sds, random);
         _unscaled = new Matrix(_outputs, _terms);
         foreach (ref double scale in Scales.LocalValues.AsSpan())
@@ -30,6 +33,8 @@ internal sealed class CoregionalScales : ScalePrior
     public override IEnumerable<double[]> State => [Scales.LocalValues, _covariance.Parameters];
 
     public override bool HasLocalScales => true;
+
+    public override bool ReadsCoefficients => true;
 
     /// <summary>Scales one output's a up and its row and column of B down, which the likelihood cannot see.</summary>
     public override void Arrange(SweepClock clock, NoiseScales noise)
@@ -73,7 +78,7 @@ internal sealed class CoregionalScales : ScalePrior
         }
     }
 
-    public override bool UpdateGivenCoefficients(Matrix coefficients)
+    public override void UpdateGivenCoefficients(Matrix coefficients)
     {
         for (int o = 0; o < _outputs; o++)
         {
@@ -84,7 +89,6 @@ internal sealed class CoregionalScales : ScalePrior
         }
 
         _covariance.UpdateGiven(_unscaled);
-        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -93,7 +97,9 @@ internal sealed class CoregionalScales : ScalePrior
         Span<double> local = Scales.Local.Row(term);
         for (int o = 0; o < _outputs; o++)
         {
-            double moved = local[o] * Math.Exp(Slice.Step(new OneScale(likelihood.Along(o, local), local[o]), LocalWidth, _random));
+            double moved =
+                local[o]
+                * Math.Exp(Slice.Step(new OneScale(likelihood.Along(o, local), local[o]), LocalWidth, _random));
             local[o] = likelihood.Permits(o, local[o], moved) ? moved : local[o];
         }
 
@@ -133,7 +139,9 @@ internal sealed class CoregionalScales : ScalePrior
         {
             Span<double> local = scales.Row(term);
             double factor = Math.Exp(step);
-            return data.LogDensity(local, factor) + (local.Length * step) - (factor * factor * Vectors.SumOfSquares(local) / 2);
+            return data.LogDensity(local, factor)
+                + (local.Length * step)
+                - (factor * factor * Vectors.SumOfSquares(local) / 2);
         }
     }
 }

@@ -14,16 +14,20 @@ public sealed record GaussianPrior : Prior
 
     internal GaussianBelief For(int output) => _beliefs[_beliefs.Length == 1 ? 0 : output];
 
-    internal override void Validate(Model model) => Require.That(
-        (_beliefs.Length == 1 || _beliefs.Length == model.Outputs.Count) && _beliefs.All(b => b.Mean.Length == model.Basis.Count),
-        $"the prior needs {model.Basis.Count} terms, once or for each of the {model.Outputs.Count} outputs",
-        "prior.gaussian");
+    internal override void Validate(Model model) =>
+        Require.That(
+            (_beliefs.Length == 1 || _beliefs.Length == model.Outputs.Count)
+                && _beliefs.All(b => b.Mean.Length == model.Basis.Count),
+            $"the prior needs {model.Basis.Count} terms, once or for each of the {model.Outputs.Count} outputs",
+            "prior.gaussian"
+        );
 
     internal override CoefficientMap Map(Model model, int output) => new(For(output).Mean, 1, For(output).Root);
 
     internal override IEnumerable<string> HyperparameterNames(Model model) => [];
 
-    internal override ScalePrior Start(SamplingProblem problem, RandomSource random) => new FixedScales(For(problem.FirstOutput));
+    internal override ScalePrior Start(SamplingProblem problem, RandomSource random) =>
+        new FixedScales(For(problem.FirstOutput));
 
     private sealed class FixedScales : ScalePrior
     {
@@ -38,14 +42,11 @@ public sealed record GaussianPrior : Prior
 
         public override IEnumerable<double[]> State => [];
 
-        public override void Arrange(SweepClock clock, NoiseScales noise)
-        {
-        }
+        public override void Arrange(SweepClock clock, NoiseScales noise) { }
 
-        public override void UpdateShared(SweepClock clock, MarginalLikelihood likelihood) => likelihood.Noise.Update(0, likelihood);
+        public override void UpdateShared(SweepClock clock, MarginalLikelihood likelihood) =>
+            likelihood.Noise.Update(0, likelihood);
 
-        public override void Report(Span<double> hyperparameters)
-        {
-        }
+        public override void Report(Span<double> hyperparameters) { }
     }
 }

@@ -11,15 +11,28 @@ public sealed record HorseshoePrior : HierarchicalPrior
     public override string Name => "horseshoe";
 
     /// <summary>β: the share of terms expected to matter.</summary>
-    public double Sparsity { get; init => field = Require.Between(value, 1e-9, 0.999999, "sparsity"); } = 0.1;
+    public double Sparsity
+    {
+        get;
+        init => field = Require.Between(value, 1e-9, 0.999999, "sparsity");
+    } = 0.1;
 
     /// <summary>ν.</summary>
-    public double SlabDf { get; init => field = Require.Between(value, 0.1, 1e6, "slab_df"); } = 25;
+    public double SlabDf
+    {
+        get;
+        init => field = Require.Between(value, 0.1, 1e6, "slab_df");
+    } = 25;
 
     /// <summary>s: the size of the terms that matter.</summary>
-    public double SlabScale { get; init => field = Require.Positive(value, "slab_scale"); } = 3;
+    public double SlabScale
+    {
+        get;
+        init => field = Require.Positive(value, "slab_scale");
+    } = 3;
 
     internal override IEnumerable<string> HyperparameterNames(Model model) => PerOutput(model, "tau", "c2");
 
-    internal override ScalePrior Start(SamplingProblem problem, RandomSource random) => new HorseshoeScales(this, problem, random);
+    internal override ScalePrior Start(SamplingProblem problem, RandomSource random) =>
+        new HorseshoeScales(this, problem, random);
 }

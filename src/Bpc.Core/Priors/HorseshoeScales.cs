@@ -10,7 +10,8 @@ namespace Bpc.Core.Priors;
 /// </summary>
 internal sealed class HorseshoeScales : ScalePrior
 {
-    private const int Small = 1, Large = 2;
+    private const int Small = 1,
+        Large = 2;
     private const double LocalWidth = 10;
 
     // The share of terms at the slab's bound beyond which they hold τ and c still, unless costlier moves free them.
@@ -29,7 +30,11 @@ internal sealed class HorseshoeScales : ScalePrior
     {
         (_prior, _random) = (prior, random);
         _tauPerNoise = prior.Sparsity / ((1 - prior.Sparsity) * Math.Sqrt(problem.Data[0].Rows));
-        double tau = 0.3 * Math.Min(prior.SlabScale, problem.Spread(0)) / Math.Sqrt(problem.Terms) * Math.Exp(random.NextNormal() / 2);
+        double tau =
+            0.3
+            * Math.Min(prior.SlabScale, problem.Spread(0))
+            / Math.Sqrt(problem.Terms)
+            * Math.Exp(random.NextNormal() / 2);
         _tauAndSlab = [tau, prior.SlabScale * prior.SlabScale];
         _unbounded = [.. Enumerable.Range(0, problem.Terms).Select(_ => tau * tau * Math.Exp(random.NextNormal()))];
         _determination = new double[problem.Terms];
@@ -63,7 +68,8 @@ internal sealed class HorseshoeScales : ScalePrior
     public override void UpdateShared(SweepClock clock, MarginalLikelihood likelihood)
     {
         NoiseScales noise = likelihood.Noise;
-        double width = likelihood.SliceWidth, saturated = 0;
+        double width = likelihood.SliceWidth,
+            saturated = 0;
         for (int j = 1; j < _unbounded.Length && clock.IsWarmup; j++)
         {
             saturated += _unbounded[j] / (_unbounded[j] + Slab) / (_unbounded.Length - 1);
@@ -114,7 +120,15 @@ internal sealed class HorseshoeScales : ScalePrior
 
     private void Move(Direction direction, double width, NoiseScales noise, MarginalLikelihood? likelihood)
     {
-        var line = new Line(this, direction, noise, noise.Sd[0], Scales.Shared[Small][0, 0], Scales.Shared[Large][0, 0], likelihood);
+        var line = new Line(
+            this,
+            direction,
+            noise,
+            noise.Sd[0],
+            Scales.Shared[Small][0, 0],
+            Scales.Shared[Large][0, 0],
+            likelihood
+        );
         double current = LogPrior(direction, 0, noise, commit: false) + (likelihood?.Current ?? 0);
         LogPrior(direction, Slice.Step(line, current, width, _random), noise, commit: true);
     }
@@ -132,7 +146,8 @@ internal sealed class HorseshoeScales : ScalePrior
     private double LogHyperprior(double tau, double slab, NoiseScales noise)
     {
         double unitTau = tau / (_tauPerNoise * noise.Sd[0]);
-        return noise.LogPrior(0) - Math.Log(unitTau + (1 / unitTau))
+        return noise.LogPrior(0)
+            - Math.Log(unitTau + (1 / unitTau))
             - (_prior.SlabDf / 2 * (Math.Log(slab) + (_prior.SlabScale * _prior.SlabScale / slab)));
     }
 
@@ -140,10 +155,14 @@ internal sealed class HorseshoeScales : ScalePrior
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double LogPrior(Direction direction, double step, NoiseScales noise, bool commit)
     {
-        double tau = Tau * Math.Exp(direction.Tau * step), slabFactor = Math.Exp(2 * direction.Slab * step);
-        double smallFactor = Math.Exp(2 * direction.SmallTerms * step), largeFactor = Math.Exp(2 * direction.LargeTerms * step);
-        double slab = Slab * slabFactor, precision = 1 / (tau * tau);
-        double smallRoom = (1 - (smallFactor / slabFactor)) / Slab, largeRoom = (1 - (largeFactor / slabFactor)) / Slab;
+        double tau = Tau * Math.Exp(direction.Tau * step),
+            slabFactor = Math.Exp(2 * direction.Slab * step);
+        double smallFactor = Math.Exp(2 * direction.SmallTerms * step),
+            largeFactor = Math.Exp(2 * direction.LargeTerms * step);
+        double slab = Slab * slabFactor,
+            precision = 1 / (tau * tau);
+        double smallRoom = (1 - (smallFactor / slabFactor)) / Slab,
+            largeRoom = (1 - (largeFactor / slabFactor)) / Slab;
         var squares = new LogProduct();
         for (int j = 1; j < _unbounded.Length; j++)
         {
@@ -157,7 +176,8 @@ internal sealed class HorseshoeScales : ScalePrior
 
             // p(log √v) ∝ λ / (1 + λ²) · (1 + r/c²)
             double unbounded = _unbounded[j] * (isSmall ? smallFactor : largeFactor) / room;
-            double lambdaSquared = unbounded * precision, ratio = (slab + unbounded) / (slab * (1 + lambdaSquared));
+            double lambdaSquared = unbounded * precision,
+                ratio = (slab + unbounded) / (slab * (1 + lambdaSquared));
             squares.Multiply(lambdaSquared * ratio * ratio);
             _unbounded[j] = commit ? unbounded : _unbounded[j];
         }
@@ -168,11 +188,22 @@ internal sealed class HorseshoeScales : ScalePrior
 
     /// <summary>How far the log of each sd moves per step.</summary>
     private readonly record struct Direction(
-        double SmallTerms = 0, double LargeTerms = 0, double Tau = 0, double Slab = 0, double Noise = 0);
+        double SmallTerms = 0,
+        double LargeTerms = 0,
+        double Tau = 0,
+        double Slab = 0,
+        double Noise = 0
+    );
 
     private readonly struct Line(
-        HorseshoeScales owner, Direction direction, NoiseScales noise, double noiseSd, double small, double large,
-        MarginalLikelihood? likelihood) : ILogDensity
+        HorseshoeScales owner,
+        Direction direction,
+        NoiseScales noise,
+        double noiseSd,
+        double small,
+        double large,
+        MarginalLikelihood? likelihood
+    ) : ILogDensity
     {
         public double At(double step)
         {
@@ -184,11 +215,13 @@ internal sealed class HorseshoeScales : ScalePrior
         }
     }
 
-    private readonly struct UnevenLine(HorseshoeScales owner, Direction direction, MarginalLikelihood likelihood) : ILogDensity
+    private readonly struct UnevenLine(HorseshoeScales owner, Direction direction, MarginalLikelihood likelihood)
+        : ILogDensity
     {
         public double At(double step)
         {
-            double growth = Math.Exp(direction.Tau * step), slab = owner.Slab * Math.Exp(2 * direction.Slab * step);
+            double growth = Math.Exp(direction.Tau * step),
+                slab = owner.Slab * Math.Exp(2 * direction.Slab * step);
             for (int j = 1; j < owner._unbounded.Length; j++)
             {
                 owner.Scales.Local[j, 0] = 1 / Math.Sqrt((1 / slab) + (1 / (growth * growth * owner._unbounded[j])));
@@ -199,13 +232,18 @@ internal sealed class HorseshoeScales : ScalePrior
         }
     }
 
-    private readonly struct LocalDensity(ScaleLikelihood data, double lambda, double tauSquared, double slabPrecision) : ILogDensity
+    private readonly struct LocalDensity(ScaleLikelihood data, double lambda, double tauSquared, double slabPrecision)
+        : ILogDensity
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public double At(double step)
         {
-            double moved = step == 0 ? lambda : lambda * Math.Exp(step), unbounded = tauSquared * moved * moved;
-            return data.LogDensity(Math.Sqrt(unbounded / (1 + (unbounded * slabPrecision))), moved / (1 + (moved * moved)));
+            double moved = step == 0 ? lambda : lambda * Math.Exp(step),
+                unbounded = tauSquared * moved * moved;
+            return data.LogDensity(
+                Math.Sqrt(unbounded / (1 + (unbounded * slabPrecision))),
+                moved / (1 + (moved * moved))
+            );
         }
     }
 }

@@ -28,7 +28,11 @@ internal sealed class LowRankCovariance
         (_covariance, _rank, _random) = (covariance, rank, random);
         Parameters = new double[Outputs * (rank + 1)];
         (_rows, _marked) = (new Matrix(Parameters, Outputs, rank + 1), new double[Parameters.Length]);
-        (_scatter, _factor, _column) = (new Matrix(Outputs, Outputs), new Matrix(Outputs, Outputs), new double[Outputs]);
+        (_scatter, _factor, _column) = (
+            new Matrix(Outputs, Outputs),
+            new Matrix(Outputs, Outputs),
+            new double[Outputs]
+        );
         for (int o = 0; o < Outputs; o++)
         {
             random.FillNormal(_rows.Row(o));
@@ -59,7 +63,11 @@ internal sealed class LowRankCovariance
     /// <summary>One move with the coefficients integrated out; successive turns take the moves in rotation.</summary>
     public void UpdateCollapsed(int turn, MarginalLikelihood likelihood)
     {
-        var move = new Move(turn / Outputs % 2 == 0 ? MoveKind.Output : MoveKind.Angle, turn % Outputs, turn / (2 * Outputs) % _rank);
+        var move = new Move(
+            turn / Outputs % 2 == 0 ? MoveKind.Output : MoveKind.Angle,
+            turn % Outputs,
+            turn / (2 * Outputs) % _rank
+        );
         Mark();
         double width = move.Kind == MoveKind.Angle ? 3 * likelihood.SliceWidth : likelihood.SliceWidth;
         Slice.Step(new Line(this, move, likelihood), Take(move, 0) + likelihood.Current, width, _random);
@@ -102,7 +110,8 @@ internal sealed class LowRankCovariance
         _marked.CopyTo(Parameters, 0);
         Span<double> loadings = _rows.Row(move.Output)[.._rank];
         ref double own = ref _rows[move.Output, _rank];
-        double logPrior = 0, factor = Math.Exp(step);
+        double logPrior = 0,
+            factor = Math.Exp(step);
         switch (move.Kind)
         {
             case MoveKind.Loading:
@@ -138,7 +147,10 @@ internal sealed class LowRankCovariance
             jacobian.Multiply(_rows[o, _rank]);
             for (int other = 0; other <= o; other++)
             {
-                _covariance[o, other] = _covariance[other, o] = Vectors.Dot(_rows.Row(o)[.._rank], _rows.Row(other)[.._rank]);
+                _covariance[o, other] = _covariance[other, o] = Vectors.Dot(
+                    _rows.Row(o)[.._rank],
+                    _rows.Row(other)[.._rank]
+                );
             }
 
             _covariance[o, o] = (_covariance[o, o] * (1 + Jitter)) + _rows[o, _rank];

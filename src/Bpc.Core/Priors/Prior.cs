@@ -5,9 +5,7 @@ namespace Bpc.Core.Priors;
 /// <summary>What is believed of the coefficients before the data.</summary>
 public abstract record Prior
 {
-    private protected Prior()
-    {
-    }
+    private protected Prior() { }
 
     /// <summary>The prior's key in a spec.</summary>
     public abstract string Name { get; }
@@ -15,9 +13,7 @@ public abstract record Prior
     /// <summary>False if each output has its own posterior and can be sampled alone.</summary>
     internal virtual bool CouplesOutputs => false;
 
-    internal virtual void Validate(Model model)
-    {
-    }
+    internal virtual void Validate(Model model) { }
 
     /// <summary>The doubles that a chain needs beyond what every prior does.</summary>
     internal virtual long WorkingValues(Model model) => 0;

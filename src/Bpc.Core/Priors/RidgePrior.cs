@@ -9,7 +9,8 @@ public sealed record RidgePrior : HierarchicalPrior
 
     internal override IEnumerable<string> HyperparameterNames(Model model) => PerOutput(model, "s");
 
-    internal override ScalePrior Start(SamplingProblem problem, RandomSource random) => new RidgeScales(problem, random);
+    internal override ScalePrior Start(SamplingProblem problem, RandomSource random) =>
+        new RidgeScales(problem, random);
 
     private sealed class RidgeScales : ScalePrior
     {

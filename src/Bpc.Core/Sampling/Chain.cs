@@ -75,9 +75,11 @@ public sealed class Chain
     {
         const int Hash = SHA256.HashSizeInBytes;
         using var reader = new BinaryReader(new MemoryStream(checkpoint));
-        if (checkpoint.Length != Save().Length
+        if (
+            checkpoint.Length != Save().Length
             || !SHA256.HashData(checkpoint.AsSpan(..^Hash)).AsSpan().SequenceEqual(checkpoint.AsSpan(^Hash..))
-            || reader.ReadInt32() != CheckpointFormat)
+            || reader.ReadInt32() != CheckpointFormat
+        )
         {
             throw new InvalidDataException("its checkpoint is damaged");
         }
@@ -97,7 +99,7 @@ public sealed class Chain
     internal Matrix Advance(int target, CancellationToken cancellation)
     {
         var block = new Matrix(target - Draws, _model.Layout.Width);
-        for (int row = 0; row < block.Rows && !cancellation.IsCancellationRequested;)
+        for (int row = 0; row < block.Rows && !cancellation.IsCancellationRequested; )
         {
             row += Step(block.Row(row)) ? 1 : 0;
         }

@@ -3,23 +3,36 @@ using System.Runtime.CompilerServices;
 namespace Bpc.Core.Sampling;
 
 /// <summary>An exact draw given the scales: z = z₀ + Λ Uᵀ K⁻¹ (y − U z₀ − e), with z₀ and e drawn from their priors.</summary>
-internal sealed class CoefficientDraw(SamplingProblem problem, TermScales scales, RandomSource random)
+/// <remarks>
+/// Where no scale is moved given the coefficients, the standard normals behind z₀ and e are a chain of their own that
+/// leans against its last state (Adler 1981). Each draw is still exact, and errors in posterior means partly cancel.
+/// </remarks>
+internal sealed class CoefficientDraw(SamplingProblem problem, TermScales scales, RandomSource random, bool feedsBack)
 {
+    // Squares, and so variances and tails, gain only its square as autocorrelation.
+    private const double Autocorrelation = -0.4;
+
     private readonly Matrix[] _roots = [.. scales.Shared.Select(shared => shared.Copy())];
     private readonly double[] _residual = new double[problem.Rows];
-    private readonly double[] _normals = new double[Math.Max(problem.Terms * problem.Outputs, problem.ConditionRoot.Columns)];
+    private readonly double[] _fresh = new double[Count(problem)];
     private readonly double[] _pull = new double[problem.Outputs];
 
     /// <summary>Outputs × terms.</summary>
     public Matrix Values { get; } = new(problem.Outputs, problem.Terms);
 
+    /// <summary>For the coefficients, then the rows, then the conditions.</summary>
+    public double[] Normals { get; } = [.. Enumerable.Range(0, Count(problem)).Select(_ => random.NextNormal())];
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Draw(MarginalLikelihood likelihood)
     {
         int outputs = problem.Outputs;
+        double kept = feedsBack ? 0 : Autocorrelation;
+        random.FillNormal(_fresh);
+        Vectors.Scale(kept, Normals, Normals);
+        Vectors.AddScaled(Math.Sqrt(1 - (kept * kept)), _fresh, Normals);
         PerturbTargets(likelihood.Noise);
         FactorShared();
-        random.FillNormal(_normals);
         for (int j = 0; j < problem.Terms; j++)
         {
             for (int o = 0; o < outputs; o++)
@@ -27,7 +40,7 @@ internal sealed class CoefficientDraw(SamplingProblem problem, TermScales scales
                 double sum = 0;
                 for (int k = 0; k <= o; k++)
                 {
-                    sum += _roots[scales.Group[j]][o, k] * _normals[(j * outputs) + k];
+                    sum += _roots[scales.Group[j]][o, k] * Normals[(j * outputs) + k];
                 }
 
                 Values[o, j] = scales.Local[j, o] * sum;
@@ -50,17 +63,19 @@ internal sealed class CoefficientDraw(SamplingProblem problem, TermScales scales
         }
     }
 
+    private static int Count(SamplingProblem problem) =>
+        (problem.Terms * problem.Outputs) + problem.Rows + problem.ConditionRoot.Columns;
+
     private void PerturbTargets(NoiseScales noise)
     {
-        random.FillNormal(_residual);
+        Normals.AsSpan(problem.Terms * problem.Outputs, problem.Rows).CopyTo(_residual);
         for (int o = 0; o < problem.Outputs; o++)
         {
             Span<double> rows = _residual.AsSpan(problem.FirstRow(o)..problem.FirstRow(o + 1));
             Vectors.Scale(noise.Sd[o], rows, rows);
         }
 
-        Span<double> normals = _normals.AsSpan(0, problem.ConditionRoot.Columns);
-        random.FillNormal(normals);
+        Span<double> normals = Normals.AsSpan(^problem.ConditionRoot.Columns..);
         for (int i = 0; i < problem.ConditionRows.Length; i++)
         {
             _residual[problem.ConditionRows[i]] = Vectors.Dot(problem.ConditionRoot.Row(i), normals);
@@ -76,7 +91,9 @@ internal sealed class CoefficientDraw(SamplingProblem problem, TermScales scales
             scales.Shared[group].CopyTo(_roots[group]);
             if (!Cholesky.TryFactor(_roots[group]))
             {
-                throw new ArithmeticException("the outputs' covariance became singular; drop an output that repeats another");
+                throw new ArithmeticException(
+                    "the outputs' covariance became singular; drop an output that repeats another"
+                );
             }
         }
     }

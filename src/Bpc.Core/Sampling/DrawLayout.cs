@@ -22,13 +22,13 @@ public sealed class DrawLayout
     public int Width => FirstHyperparameter + Hyperparameters.Count;
 
     public IEnumerable<string> Names =>
-    [
-        .. from output in _model.Outputs
-           from term in _model.Basis.Terms
-           select $"coefficient[{output.Name},{_model.Basis.Label(term)}]",
-        .. _inferred.Select(o => $"noise_sd[{_model.Outputs[o].Name}]"),
-        .. Hyperparameters,
-    ];
+        [
+            .. from output in _model.Outputs
+            from term in _model.Basis.Terms
+            select $"coefficient[{output.Name},{_model.Basis.Label(term)}]",
+            .. _inferred.Select(o => $"noise_sd[{_model.Outputs[o].Name}]"),
+            .. Hyperparameters,
+        ];
 
     public int FirstCoefficient(int output) => output * _model.Basis.Count;
 

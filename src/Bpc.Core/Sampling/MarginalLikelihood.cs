@@ -66,12 +66,19 @@ internal sealed class MarginalLikelihood
                     Vectors.Scale(
                         _scales.Local[term, o],
                         _problem.Columns(_problem.Design, o, end).Row(term),
-                        _problem.Columns(_batch, o, end).Row(held));
+                        _problem.Columns(_batch, o, end).Row(held)
+                    );
                 }
 
                 if (++held == Batch || term == end - 1)
                 {
-                    _problem.AddLowerProduct(1, _batch.SliceRows(0, held), _batch.SliceRows(0, held), _grams[group], term + 1);
+                    _problem.AddLowerProduct(
+                        1,
+                        _batch.SliceRows(0, held),
+                        _batch.SliceRows(0, held),
+                        _grams[group],
+                        term + 1
+                    );
                     held = 0;
                 }
             }
@@ -103,7 +110,9 @@ internal sealed class MarginalLikelihood
         {
             double variance = Noise.Sd[o] * Noise.Sd[o];
             int compressed = _problem.Data[o].Rows - _problem.Reduced[o].Count;
-            deviance += Noise.IsInferred(o) ? (compressed * Math.Log(variance)) + (_problem.Reduced[o].Leftover / variance) : 0;
+            deviance += Noise.IsInferred(o)
+                ? (compressed * Math.Log(variance)) + (_problem.Reduced[o].Leftover / variance)
+                : 0;
         }
 
         Current = -deviance / 2;
@@ -148,7 +157,10 @@ internal sealed class MarginalLikelihood
                         int first = _problem.FirstRow(other);
                         int count = Math.Min(_problem.Reach(other, _termsReached[group]), row + 1 - first);
                         Vectors.AddScaled(
-                            _scales.Shared[group][o, other], _grams[group].Row(row).Slice(first, count), target.Slice(first, count));
+                            _scales.Shared[group][o, other],
+                            _grams[group].Row(row).Slice(first, count),
+                            target.Slice(first, count)
+                        );
                     }
                 }
 

@@ -9,9 +9,17 @@ internal sealed class NoiseScales
     public NoiseScales(SamplingProblem problem, RandomSource random)
     {
         (_problem, _random) = (problem, random);
-        Sd = [.. problem.Data.Select((data, o) =>
-            (IsInferred(o) ? data.Scale * Math.Exp(-3 * random.NextUniform()) + data.NoiseFloor : data.KnownNoiseSd)
-            / problem.Maps[o].Scale)];
+        Sd =
+        [
+            .. problem.Data.Select(
+                (data, o) =>
+                    (
+                        IsInferred(o)
+                            ? data.Scale * Math.Exp(-3 * random.NextUniform()) + data.NoiseFloor
+                            : data.KnownNoiseSd
+                    ) / problem.Maps[o].Scale
+            ),
+        ];
     }
 
     public double[] Sd { get; }
@@ -23,7 +31,8 @@ internal sealed class NoiseScales
     {
         double relative = Sd[output] * _problem.Maps[output].Scale / _problem.Data[output].NoisePriorScale;
         return !IsInferred(output) ? 0
-            : relative < Noise.RelativeFloor ? double.NegativeInfinity : Math.Log(relative) - (relative * relative / 2);
+            : relative < Noise.RelativeFloor ? double.NegativeInfinity
+            : Math.Log(relative) - (relative * relative / 2);
     }
 
     /// <summary>Moves one noise sd, for priors whose density does not involve it.</summary>

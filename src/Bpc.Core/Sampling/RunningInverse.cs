@@ -20,7 +20,8 @@ internal sealed class RunningInverse(SamplingProblem problem)
 
     public void Start(MarginalLikelihood likelihood)
     {
-        double least = double.PositiveInfinity, most = 0;
+        double least = double.PositiveInfinity,
+            most = 0;
         for (int i = 0; i < problem.Rows; i++)
         {
             (least, most) = (Math.Min(least, likelihood.Factor[i, i]), Math.Max(most, likelihood.Factor[i, i]));
@@ -47,7 +48,8 @@ internal sealed class RunningInverse(SamplingProblem problem)
     public void Project(int first, int end, Matrix precision, Span<double> scores)
     {
         int outputs = problem.Outputs;
-        Matrix design = problem.Design.SliceRows(first, end - first), solved = _solved.SliceRows(0, precision.Rows);
+        Matrix design = problem.Design.SliceRows(first, end - first),
+            solved = _solved.SliceRows(0, precision.Rows);
         solved.Clear();
         precision.Clear();
         if (_whitener is { } factor)
@@ -61,7 +63,10 @@ internal sealed class RunningInverse(SamplingProblem problem)
             Matrix own = problem.Columns(design, o, end);
             for (int other = 0; other < outputs; other++)
             {
-                Matrix inverse = other > o ? problem.Block(_inverse, other, o, end).Transposed : problem.Block(_inverse, o, other, end);
+                Matrix inverse =
+                    other > o
+                        ? problem.Block(_inverse, other, o, end).Transposed
+                        : problem.Block(_inverse, o, other, end);
                 Products.Add(1, own, inverse, problem.Columns(solved.EveryNthRow(o, outputs), other, end));
             }
 
@@ -73,7 +78,12 @@ internal sealed class RunningInverse(SamplingProblem problem)
 
         for (int o = 0; o < outputs; o++)
         {
-            Products.Add(1, problem.Columns(design, o, end), problem.Columns(solved, o, end).Transposed, precision.EveryNthRow(o, outputs));
+            Products.Add(
+                1,
+                problem.Columns(design, o, end),
+                problem.Columns(solved, o, end).Transposed,
+                precision.EveryNthRow(o, outputs)
+            );
         }
     }
 
@@ -81,11 +91,14 @@ internal sealed class RunningInverse(SamplingProblem problem)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Update(int termsLeft, Matrix elimination, Matrix changes, ReadOnlySpan<double> scores)
     {
-        int outputs = problem.Outputs, reach = _whitener is null ? termsLeft : problem.Terms;
-        Matrix allSolved = _solved.SliceRows(0, elimination.Rows), allWeighted = _weighted.SliceRows(0, elimination.Rows);
+        int outputs = problem.Outputs,
+            reach = _whitener is null ? termsLeft : problem.Terms;
+        Matrix allSolved = _solved.SliceRows(0, elimination.Rows),
+            allWeighted = _weighted.SliceRows(0, elimination.Rows);
         for (int o = 0; o < outputs; o++)
         {
-            Matrix solved = problem.Columns(allSolved, o, reach), weighted = problem.Columns(allWeighted, o, reach);
+            Matrix solved = problem.Columns(allSolved, o, reach),
+                weighted = problem.Columns(allWeighted, o, reach);
             Triangular.Solve(elimination, solved);
             for (int c = 0; c < solved.Rows; c++)
             {
@@ -109,11 +122,14 @@ internal sealed class RunningInverse(SamplingProblem problem)
 
     private void ProjectWhitened(Matrix design, Matrix factor, Matrix precision, Span<double> scores)
     {
-        Matrix whitened = _weighted.SliceRows(0, precision.Rows), solved = _solved.SliceRows(0, precision.Rows);
+        Matrix whitened = _weighted.SliceRows(0, precision.Rows),
+            solved = _solved.SliceRows(0, precision.Rows);
         whitened.Clear();
         for (int o = 0; o < problem.Outputs; o++)
         {
-            problem.Columns(design, o, problem.Terms).CopyTo(problem.Columns(whitened.EveryNthRow(o, problem.Outputs), o, problem.Terms));
+            problem
+                .Columns(design, o, problem.Terms)
+                .CopyTo(problem.Columns(whitened.EveryNthRow(o, problem.Outputs), o, problem.Terms));
         }
 
         Triangular.Solve(factor, whitened.Transposed);

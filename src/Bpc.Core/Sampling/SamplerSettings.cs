@@ -6,14 +6,30 @@ public sealed record SamplerSettings
     public const int ChainLimit = 4096;
     public const int DrawLimit = 1_000_000;
 
-    public int Chains { get; init => field = Require.Between(value, 1, ChainLimit, "chains"); } = 4;
+    public int Chains
+    {
+        get;
+        init => field = Require.Between(value, 1, ChainLimit, "chains");
+    } = 4;
 
-    public int Warmup { get; init => field = Require.Between(value, 0, DrawLimit, "warmup"); } = 500;
+    public int Warmup
+    {
+        get;
+        init => field = Require.Between(value, 0, DrawLimit, "warmup");
+    } = 250;
 
     /// <summary>Null runs the chains until they converge, or reach <see cref="MaxDraws"/>.</summary>
-    public int? Draws { get; init => field = value is { } draws ? Require.Between(draws, 1, DrawLimit, "draws") : null; }
+    public int? Draws
+    {
+        get;
+        init => field = value is { } draws ? Require.Between(draws, 1, DrawLimit, "draws") : null;
+    }
 
-    public int MaxDraws { get; init => field = Require.Between(value, 1, DrawLimit, "max_draws"); } = 20_000;
+    public int MaxDraws
+    {
+        get;
+        init => field = Require.Between(value, 1, DrawLimit, "max_draws");
+    } = 20_000;
 
     public ulong Seed { get; init; } = 1;
 

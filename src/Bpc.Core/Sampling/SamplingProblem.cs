@@ -18,8 +18,12 @@ internal sealed class SamplingProblem
         Maps = [.. Enumerable.Range(firstOutput, outputs).Select(o => model.Prior.Map(model, o))];
         Reduced = [.. Data.Zip(Maps, (data, map) => new ReducedRows(model.Basis, data, map, LeaveOneOut.RowLimit))];
         ConditionRows observed = model.Conditions.Observed;
-        int[][] conditions = [.. Enumerable.Range(firstOutput, outputs)
-            .Select(o => Enumerable.Range(0, observed.Count).Where(i => observed.Outputs[i] == o).ToArray())];
+        int[][] conditions =
+        [
+            .. Enumerable
+                .Range(firstOutput, outputs)
+                .Select(o => Enumerable.Range(0, observed.Count).Where(i => observed.Outputs[i] == o).ToArray()),
+        ];
         _conditionCounts = [.. conditions.Select(own => own.Length)];
         _firstRows = new int[outputs + 1];
         for (int o = 0; o < outputs; o++)
@@ -29,7 +33,10 @@ internal sealed class SamplingProblem
 
         Design = new Matrix(Terms, Rows);
         Targets = new double[Rows];
-        ConditionRows = [.. Enumerable.Range(0, outputs).SelectMany(o => Enumerable.Range(_firstRows[o], _conditionCounts[o]))];
+        ConditionRows =
+        [
+            .. Enumerable.Range(0, outputs).SelectMany(o => Enumerable.Range(_firstRows[o], _conditionCounts[o])),
+        ];
         ConditionRoot = new Matrix(ConditionRows.Length, observed.Root.Columns);
         for (int o = 0, placed = 0; o < outputs; o++)
         {
@@ -75,9 +82,16 @@ internal sealed class SamplingProblem
 
     public int Rows => _firstRows[^1];
 
-    public static SamplingProblem[] Of(Model model) => model.Prior.CouplesOutputs && !model.IsFixed(0)
-        ? [new SamplingProblem(model, 0, model.Outputs.Count)]
-        : [.. Enumerable.Range(0, model.Outputs.Count).Where(o => !model.IsFixed(o)).Select(o => new SamplingProblem(model, o, 1))];
+    public static SamplingProblem[] Of(Model model) =>
+        model.Prior.CouplesOutputs && !model.IsFixed(0)
+            ? [new SamplingProblem(model, 0, model.Outputs.Count)]
+            :
+            [
+                .. Enumerable
+                    .Range(0, model.Outputs.Count)
+                    .Where(o => !model.IsFixed(o))
+                    .Select(o => new SamplingProblem(model, o, 1)),
+            ];
 
     public static void Validate(Model model)
     {
@@ -87,10 +101,12 @@ internal sealed class SamplingProblem
             for (int j = 0; j < i; j++)
             {
                 Require.That(
-                    observed.Outputs[i] == observed.Outputs[j] || Vectors.Dot(observed.Root.Row(i), observed.Root.Row(j)) == 0,
+                    observed.Outputs[i] == observed.Outputs[j]
+                        || Vectors.Dot(observed.Root.Row(i), observed.Root.Row(j)) == 0,
                     "this prior samples each output alone, so observed conditions on different outputs cannot be "
-                    + "correlated; use mode: replace, or the coregional prior",
-                    "condition_covariance");
+                        + "correlated; use mode: replace, or the coregional prior",
+                    "condition_covariance"
+                );
             }
         }
     }
@@ -99,10 +115,14 @@ internal sealed class SamplingProblem
     {
         // Square matrices for the factor, its inverse, work and the groups' Gram matrices, and copies of the design.
         long terms = model.Basis.Count;
-        long[] rows = [.. model.Outputs.Select(output => Math.Min(output.Rows, terms) + model.Conditions.Observed.Count)];
+        long[] rows =
+        [
+            .. model.Outputs.Select(output => Math.Min(output.Rows, terms) + model.Conditions.Observed.Count),
+        ];
         long squares = model.Prior.CouplesOutputs ? rows.Sum() * rows.Sum() : rows.Sum(count => count * count);
         long reductions = model.Outputs.Sum(output => ReducedRows.Size(terms, output));
-        return sizeof(double) * ((12 * squares) + (2 * terms * (rows.Sum() + 64)) + reductions + model.Prior.WorkingValues(model));
+        return sizeof(double)
+            * ((12 * squares) + (2 * terms * (rows.Sum() + 64)) + reductions + model.Prior.WorkingValues(model));
     }
 
     /// <summary>Student-t noise reweights the rows in every sweep, so its chains cannot share them.</summary>
@@ -132,7 +152,8 @@ internal sealed class SamplingProblem
         square.Slice(FirstRow(output), Reach(output, terms), FirstRow(other), Reach(other, terms));
 
     /// <summary>The columns of an anything × rows matrix, for one output, that the first terms reach.</summary>
-    public Matrix Columns(Matrix wide, int output, int terms) => wide.SliceColumns(FirstRow(output), Reach(output, terms));
+    public Matrix Columns(Matrix wide, int output, int terms) =>
+        wide.SliceColumns(FirstRow(output), Reach(output, terms));
 
     /// <summary>square += scale · leftᵀ right on and below the diagonal, as far as the first terms reach.</summary>
     public void AddLowerProduct(double scale, Matrix left, Matrix right, Matrix square, int terms)

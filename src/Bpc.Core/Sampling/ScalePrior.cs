@@ -10,6 +10,8 @@ internal abstract class ScalePrior(TermScales scales)
 
     public virtual bool HasLocalScales => false;
 
+    public virtual bool ReadsCoefficients => false;
+
     /// <summary>Makes any moves that need no likelihood, and writes <see cref="Scales"/> from the state.</summary>
     public abstract void Arrange(SweepClock clock, NoiseScales noise);
 
@@ -19,11 +21,9 @@ internal abstract class ScalePrior(TermScales scales)
     /// <summary>Writes the hyperparameters of a draw.</summary>
     public abstract void Report(Span<double> hyperparameters);
 
-    /// <summary>Moves shared covariances given outputs × terms coefficients. True if it did.</summary>
-    public virtual bool UpdateGivenCoefficients(Matrix coefficients) => false;
+    /// <summary>Moves shared covariances given the coefficients. Called only if <see cref="ReadsCoefficients"/>.</summary>
+    public virtual void UpdateGivenCoefficients(Matrix coefficients) { }
 
     /// <summary>Moves one term's local scales.</summary>
-    public virtual void UpdateTerm(SweepClock clock, int term, TermLikelihood likelihood)
-    {
-    }
+    public virtual void UpdateTerm(SweepClock clock, int term, TermLikelihood likelihood) { }
 }

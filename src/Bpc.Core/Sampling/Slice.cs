@@ -17,7 +17,8 @@ internal static class Slice
         where TDensity : struct, ILogDensity
     {
         double level = current + Math.Log(random.NextUniform());
-        double left = -width * random.NextUniform(), right = left + width;
+        double left = -width * random.NextUniform(),
+            right = left + width;
         while (right - left > 1e-12 * width)
         {
             double step = left + ((right - left) * random.NextUniform());

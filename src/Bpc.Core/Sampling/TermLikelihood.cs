@@ -102,7 +102,9 @@ internal sealed class TermLikelihood(int outputs)
         }
 
         // The other outputs' block, with this output's row and column replaced by the identity's.
-        Span<double> fixedPart = _vectors.Row(0), scaledPart = _vectors.Row(1), estimate = _vectors.Row(2);
+        Span<double> fixedPart = _vectors.Row(0),
+            scaledPart = _vectors.Row(1),
+            estimate = _vectors.Row(2);
         for (int o = 0; o < outputs; o++)
         {
             bool own = o == output;
@@ -111,7 +113,8 @@ internal sealed class TermLikelihood(int outputs)
             estimate[o] = own ? 0 : _estimate[o];
             for (int k = 0; k <= o; k++)
             {
-                _factor[o, k] = own || k == output ? (o == k ? 1 : 0) : _cavity[o, k] + (local[o] * local[k] * _shared[o, k]);
+                _factor[o, k] =
+                    own || k == output ? (o == k ? 1 : 0) : _cavity[o, k] + (local[o] * local[k] * _shared[o, k]);
             }
         }
 
@@ -128,7 +131,8 @@ internal sealed class TermLikelihood(int outputs)
             -2 * Vectors.Dot(fixedPart, scaledPart),
             alone.Quadratic - Vectors.SumOfSquares(scaledPart),
             alone.Residual - Vectors.Dot(fixedPart, estimate),
-            Vectors.Dot(scaledPart, estimate));
+            Vectors.Dot(scaledPart, estimate)
+        );
     }
 
     /// <summary>W = (I + Δ S)⁻¹ Δ = S⁻¹ (C + Λ′)⁻¹ Δ, for the change Δ from the loaded scales to these.</summary>

@@ -26,7 +26,10 @@ internal sealed class TermSweep
         (_problem, _prior) = (problem, prior);
         int columns = BlockTerms * problem.Outputs;
         (_term, _inverse) = (new TermLikelihood(problem.Outputs), new RunningInverse(problem));
-        (_precision, _elimination) = (new Matrix(columns, columns), Matrix.Diagonal([.. Enumerable.Repeat(1.0, columns)]));
+        (_precision, _elimination) = (
+            new Matrix(columns, columns),
+            Matrix.Diagonal([.. Enumerable.Repeat(1.0, columns)])
+        );
         (_changes, _scores) = (new Matrix(columns, problem.Outputs), new double[columns]);
     }
 
@@ -35,7 +38,8 @@ internal sealed class TermSweep
         _inverse.Start(likelihood);
         for (int end = _problem.Terms; end > 0; end -= BlockTerms)
         {
-            int first = Math.Max(0, end - BlockTerms), columns = (end - first) * _problem.Outputs;
+            int first = Math.Max(0, end - BlockTerms),
+                columns = (end - first) * _problem.Outputs;
             _inverse.Project(first, end, _precision.Slice(0, columns, 0, columns), _scores);
             UpdateTerms(clock, first, end);
             if (first > 0)
@@ -49,11 +53,13 @@ internal sealed class TermSweep
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void UpdateTerms(SweepClock clock, int first, int end)
     {
-        int outputs = _problem.Outputs, columns = (end - first) * outputs;
+        int outputs = _problem.Outputs,
+            columns = (end - first) * outputs;
         TermScales scales = _prior.Scales;
         for (int term = first, at = 0; term < end; term++, at += outputs)
         {
-            Matrix change = _changes.SliceRows(at, outputs), shared = scales.Shared[scales.Group[term]];
+            Matrix change = _changes.SliceRows(at, outputs),
+                shared = scales.Shared[scales.Group[term]];
             Span<double> local = scales.Local.Row(term);
             if (_term.TryLoad(_precision.Slice(at, outputs, at, outputs), _scores.AsSpan(at, outputs), local, shared))
             {

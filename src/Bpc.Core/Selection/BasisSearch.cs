@@ -7,10 +7,17 @@ namespace Bpc.Core.Selection;
 /// <summary>Chooses a basis from the data, within a budget of terms, by short pilot chains and their cross-validation.</summary>
 public sealed record BasisSearch
 {
-    private const int MostTerms = 600, HighestStartingDegree = 16, FewestRounds = 2, MostRounds = 6;
+    private const int MostTerms = 600,
+        HighestStartingDegree = 16,
+        FewestRounds = 2,
+        MostRounds = 6;
 
     /// <summary>Null sets the budget from the rows, so that a fit takes seconds to minutes.</summary>
-    public int? MaxTerms { get; init => field = value is { } terms ? Require.Between(terms, 2, 20_000, "max_terms") : null; }
+    public int? MaxTerms
+    {
+        get;
+        init => field = value is { } terms ? Require.Between(terms, 2, 20_000, "max_terms") : null;
+    }
 
     /// <summary>The most inputs that one term may combine.</summary>
     public int MaxInteraction { get; init; } = int.MaxValue;
@@ -21,7 +28,12 @@ public sealed record BasisSearch
     public ulong Seed { get; init; } = 1;
 
     /// <summary>Grows the basis where the adaptive prior's learnt trend expects the largest terms.</summary>
-    public PolynomialBasis Choose(IReadOnlyList<Input> inputs, IReadOnlyList<Observations> outputs, AdaptivePrior prior, CancellationToken cancellation = default)
+    public PolynomialBasis Choose(
+        IReadOnlyList<Input> inputs,
+        IReadOnlyList<Observations> outputs,
+        AdaptivePrior prior,
+        CancellationToken cancellation = default
+    )
     {
         int budget = Budget(inputs.Count, outputs, prior.ShareOutputs);
         Observations[] varying = [.. outputs.Where(output => !output.IsConstant)];
@@ -30,15 +42,20 @@ public sealed record BasisSearch
             return new PolynomialBasis(inputs, TotalOrder(1));
         }
 
-        List<Term> terms = StartingTerms(inputs, budget), proposed = terms;
+        List<Term> terms = StartingTerms(inputs, budget),
+            proposed = terms;
         double best = double.NegativeInfinity;
         for (int round = 0; round < MostRounds; round++)
         {
             var basis = new PolynomialBasis(inputs, proposed);
-            Pilot[] pilots = [.. varying.Select(output => new Pilot(basis, output, prior, Seed + (ulong)round, cancellation))];
+            Pilot[] pilots =
+            [
+                .. varying.Select(output => new Pilot(basis, output, prior, Seed + (ulong)round, cancellation)),
+            ];
 
             // A pilot's score is noisy, so only a clear loss undoes a step, and only a clear gain earns another.
-            double gain = pilots.Sum(pilot => pilot.Score) - best, doubt = Math.Sqrt(pilots.Sum(pilot => pilot.ScoreError * pilot.ScoreError));
+            double gain = pilots.Sum(pilot => pilot.Score) - best,
+                doubt = Math.Sqrt(pilots.Sum(pilot => pilot.ScoreError * pilot.ScoreError));
             if (gain < -2 * doubt)
             {
                 break;
@@ -61,13 +78,21 @@ public sealed record BasisSearch
     /// <param name="priorFor">The prior of one output, by position, on a basis; null if the basis is too large for it.</param>
     /// <param name="cancellation">Ends the search.</param>
     public int ChooseTotalOrder(
-        IReadOnlyList<Input> inputs, IReadOnlyList<Observations> outputs, Func<PolynomialBasis, int, Prior?> priorFor, CancellationToken cancellation = default)
+        IReadOnlyList<Input> inputs,
+        IReadOnlyList<Observations> outputs,
+        Func<PolynomialBasis, int, Prior?> priorFor,
+        CancellationToken cancellation = default
+    )
     {
         int budget = Budget(inputs.Count, outputs, isCoupled: false);
         (int Degree, double Score) best = (1, double.NegativeInfinity);
 
         // Three failures in a row end it, because an odd or even function gains from every second degree at most.
-        for (int degree = 1; degree <= Math.Min(best.Degree + 3, HighestStartingDegree) && Fits(inputs, degree, budget); degree++)
+        for (
+            int degree = 1;
+            degree <= Math.Min(best.Degree + 3, HighestStartingDegree) && Fits(inputs, degree, budget);
+            degree++
+        )
         {
             var basis = new PolynomialBasis(inputs, TotalOrder(degree));
             Prior?[] priors = [.. outputs.Select((_, o) => priorFor(basis, o))];
@@ -76,7 +101,10 @@ public sealed record BasisSearch
                 break;
             }
 
-            double score = outputs.Zip(priors).Where(pair => !pair.First.IsConstant).Sum(pair => new Pilot(basis, pair.First, pair.Second!, Seed, cancellation).Score);
+            double score = outputs
+                .Zip(priors)
+                .Where(pair => !pair.First.IsConstant)
+                .Sum(pair => new Pilot(basis, pair.First, pair.Second!, Seed, cancellation).Score);
             best = score > best.Score + 1 ? (degree, score) : best;
         }
 
@@ -87,39 +115,74 @@ public sealed record BasisSearch
     {
         int order = terms.Max(term => term.Factors.Count);
         return new PolynomialBasis(
-            inputs, terms, $"chosen up to degree {terms.Max(term => term.TotalDegree)}" + (order > 1 ? $" and {order}-way interactions" : ""));
+            inputs,
+            terms,
+            $"chosen up to degree {terms.Max(term => term.TotalDegree)}"
+                + (order > 1 ? $" and {order}-way interactions" : "")
+        );
     }
 
     /// <summary>A sweep costs rows² × terms, with no more rows than terms for each output.</summary>
     private int Budget(int inputs, IReadOnlyList<Observations> outputs, bool isCoupled)
     {
-        double Cost(int terms) => terms * Math.Pow(isCoupled ? outputs.Sum(o => Math.Min(o.Rows, terms)) : outputs.Max(o => Math.Min(o.Rows, terms)), 2);
+        double Cost(int terms) =>
+            terms
+            * Math.Pow(
+                isCoupled ? outputs.Sum(o => Math.Min(o.Rows, terms)) : outputs.Max(o => Math.Min(o.Rows, terms)),
+                2
+            );
         double affordable = isCoupled && outputs.Count > 1 ? 1e8 : 6e7;
         int most = Math.Clamp(12 * outputs.Max(output => output.Rows), 60, MostTerms);
-        return MaxTerms ?? Math.Max(Enumerable.Range(1, most).Last(terms => Cost(terms) <= affordable), Math.Min(2 * inputs, inputs + 300) + 50);
+        return MaxTerms
+            ?? Math.Max(
+                Enumerable.Range(1, most).Last(terms => Cost(terms) <= affordable),
+                Math.Min(2 * inputs, inputs + 300) + 50
+            );
     }
 
-    private bool Fits(IReadOnlyList<Input> inputs, int degree, int budget) => degree == 1 || TotalOrder(degree).Count(inputs).Terms <= budget;
+    private bool Fits(IReadOnlyList<Input> inputs, int degree, int budget) =>
+        degree == 1 || TotalOrder(degree).Count(inputs).Terms <= budget;
 
-    private IndexSet TotalOrder(int degree) => IndexSet.TotalOrder(degree) with { MaxInteraction = MaxInteraction, MaxDegrees = MaxDegrees };
+    private IndexSet TotalOrder(int degree) =>
+        IndexSet.TotalOrder(degree) with
+        {
+            MaxInteraction = MaxInteraction,
+            MaxDegrees = MaxDegrees,
+        };
 
     /// <summary>The largest total order that fits, and each input's next power if those fit too.</summary>
     private List<Term> StartingTerms(IReadOnlyList<Input> inputs, int budget)
     {
         int degree = Enumerable.Range(1, HighestStartingDegree).TakeWhile(p => Fits(inputs, p, budget)).Last();
         List<Term> terms = TotalOrder(degree).List(inputs);
-        Term[] powers = [.. Enumerable.Range(0, inputs.Count).Select(i => new Term(new Factor(i, degree + 1))).Where(term => Admits(inputs, term))];
+        Term[] powers =
+        [
+            .. Enumerable
+                .Range(0, inputs.Count)
+                .Select(i => new Term(new Factor(i, degree + 1)))
+                .Where(term => Admits(inputs, term)),
+        ];
         return terms.Count + powers.Length <= budget ? [.. terms, .. powers] : terms;
     }
 
-    private bool Admits(IReadOnlyList<Input> inputs, Term term) => term.Factors.Count <= MaxInteraction && term.Factors.All(
-        factor => factor.Degree <= Math.Min(inputs[factor.Input].Distribution.MaxDegree, MaxDegrees.GetValueOrDefault(factor.Input, int.MaxValue)));
+    private bool Admits(IReadOnlyList<Input> inputs, Term term) =>
+        term.Factors.Count <= MaxInteraction
+        && term.Factors.All(factor =>
+            factor.Degree
+            <= Math.Min(
+                inputs[factor.Input].Distribution.MaxDegree,
+                MaxDegrees.GetValueOrDefault(factor.Input, int.MaxValue)
+            )
+        );
 
     /// <summary>Every linear term, so that no input is ruled out, then each output's best terms in turn.</summary>
     private List<Term> Interleave(IReadOnlyList<Input> inputs, List<Term>[] rankings, int budget)
     {
         List<Term> linear = TotalOrder(1).List(inputs);
-        IEnumerable<Term> inTurn = rankings.SelectMany(ranking => ranking.Index()).OrderBy(entry => entry.Index).Select(entry => entry.Item);
+        IEnumerable<Term> inTurn = rankings
+            .SelectMany(ranking => ranking.Index())
+            .OrderBy(entry => entry.Index)
+            .Select(entry => entry.Item);
         return [.. linear.Union(inTurn).Take(Math.Max(budget, linear.Count))];
     }
 }

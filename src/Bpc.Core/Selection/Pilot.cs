@@ -9,18 +9,28 @@ namespace Bpc.Core.Selection;
 /// <summary>A short chain on one output: too short to report, but enough to compare bases and to see which terms matter.</summary>
 internal sealed class Pilot
 {
-    private const int Warmup = 120, Draws = 60, MostRows = 2000;
+    private const int Warmup = 120,
+        Draws = 60,
+        MostRows = 2000;
 
     private readonly double[] _effects = [];
     private readonly TermTrend? _trend;
 
     public Pilot(PolynomialBasis basis, Observations data, Prior prior, ulong seed, CancellationToken cancellation)
     {
-        (Basis, AllRows, Data) = (basis, data.Rows, data.Rows <= MostRows ? data : data.Select(ReducedRows.Spaced(data.Rows, MostRows)));
+        (Basis, AllRows, Data) = (
+            basis,
+            data.Rows,
+            data.Rows <= MostRows ? data : data.Select(ReducedRows.Spaced(data.Rows, MostRows))
+        );
         var model = new Model(basis, [Data], prior);
         var chain = new Chain(model, new SamplerSettings { Warmup = model.IsExact ? 0 : Warmup, Seed = seed }, -1);
         Hyperparameters? shared = (chain.Priors.Single() as AdaptiveScales)?.Shared;
-        (_trend, _effects, MeanSquares) = (shared?.Trend, new double[shared?.Trend.Count ?? 0], new double[basis.Count]);
+        (_trend, _effects, MeanSquares) = (
+            shared?.Trend,
+            new double[shared?.Trend.Count ?? 0],
+            new double[basis.Count]
+        );
         double[] draw = new double[model.Layout.Width];
         while (chain.Draws < (model.IsExact ? 1 : Draws))
         {

@@ -7,7 +7,9 @@ namespace Bpc.Core.Selection;
 /// <summary>Orders a pilot's terms, and their neighbours outside its basis, by how large they are likely to be.</summary>
 internal static class TermRanking
 {
-    private const int Parents = 150, MostCandidates = 60_000, ScreeningBatch = 4000;
+    private const int Parents = 150,
+        MostCandidates = 60_000,
+        ScreeningBatch = 4000;
 
     // Terms are dropped, smallest first, until they would together hold this share of the squared error.
     private const double NegligibleShare = 0.003;
@@ -18,30 +20,58 @@ internal static class TermRanking
 
         // A term's size allows for the scatter about the trend, which is wide where the function is sparse.
         double Expected(Term term) => pilot.Expect(term) + pilot.Spread;
-        Dictionary<Term, double> logSizes = basis.Terms.Index().Skip(1)
-            .ToDictionary(entry => entry.Item, entry => Math.Max(Expected(entry.Item), Math.Log(pilot.MeanSquares[entry.Index]) / 2));
+        Dictionary<Term, double> logSizes = basis
+            .Terms.Index()
+            .Skip(1)
+            .ToDictionary(
+                entry => entry.Item,
+                entry => Math.Max(Expected(entry.Item), Math.Log(pilot.MeanSquares[entry.Index]) / 2)
+            );
         Term[] ranked = [.. logSizes.OrderByDescending(entry => entry.Value).Select(entry => entry.Key)];
         (Term Term, double Surplus)[] parents =
-            [(Term.Constant, 0), .. ranked.Take(Parents).Union(ranked.Where(term => term.TotalDegree == 1)).Select(term => (term, logSizes[term] - Expected(term)))];
+        [
+            (Term.Constant, 0),
+            .. ranked
+                .Take(Parents)
+                .Union(ranked.Where(term => term.TotalDegree == 1))
+                .Select(term => (term, logSizes[term] - Expected(term))),
+        ];
         int known = logSizes.Count;
         foreach ((Term parent, double surplus) in parents.TakeWhile(_ => logSizes.Count < known + MostCandidates))
         {
             // A term that exceeds its trend passes half of that on to its neighbours.
             foreach (Term child in Neighbours(parent, basis.Inputs.Count).Where(term => admits(basis.Inputs, term)))
             {
-                logSizes[child] = Math.Max(Expected(child) + (surplus / 2), logSizes.GetValueOrDefault(child, double.NegativeInfinity));
+                logSizes[child] = Math.Max(
+                    Expected(child) + (surplus / 2),
+                    logSizes.GetValueOrDefault(child, double.NegativeInfinity)
+                );
             }
         }
 
         Term[] candidates = [.. logSizes.Keys.Where(term => basis.IndexOf(term) < 0)];
-        foreach ((Term term, double seen) in candidates.Chunk(ScreeningBatch).SelectMany(batch => Screen(pilot, batch, candidates.Length)))
+        foreach (
+            (Term term, double seen) in candidates
+                .Chunk(ScreeningBatch)
+                .SelectMany(batch => Screen(pilot, batch, candidates.Length))
+        )
         {
             logSizes[term] = Math.Max(logSizes[term], Math.Log(seen));
         }
 
-        double allowance = NegligibleShare * Math.Min(1, 300.0 / pilot.AllRows) * Math.Pow(Math.Min(1, pilot.Validation?.Nrmse ?? 1), 2);
-        return [.. logSizes.OrderBy(entry => entry.Value).ThenByDescending(entry => entry.Key, Term.GradedOrder)
-            .SkipWhile(entry => (allowance -= Math.Exp(2 * entry.Value)) > 0).Select(entry => entry.Key).Reverse()];
+        double allowance =
+            NegligibleShare
+            * Math.Min(1, 300.0 / pilot.AllRows)
+            * Math.Pow(Math.Min(1, pilot.Validation?.Nrmse ?? 1), 2);
+        return
+        [
+            .. logSizes
+                .OrderBy(entry => entry.Value)
+                .ThenByDescending(entry => entry.Key, Term.GradedOrder)
+                .SkipWhile(entry => (allowance -= Math.Exp(2 * entry.Value)) > 0)
+                .Select(entry => entry.Key)
+                .Reverse(),
+        ];
     }
 
     /// <summary>Two steps as well as one, since an odd or even function has only every second degree.</summary>
@@ -58,11 +88,14 @@ internal static class TermRanking
         var basis = new PolynomialBasis(pilot.Basis.Inputs, terms);
         IReadOnlyList<HeldOutRow> rows = pilot.Validation?.Rows ?? [];
         double[] residuals = [.. rows.Select(row => (row.Observed - row.Predicted) / pilot.Data.Scale)];
-        Matrix values = basis.Evaluate(pilot.Data.Select([.. rows.Select(row => row.Row).DefaultIfEmpty()]).Points).Transposed;
+        Matrix values = basis
+            .Evaluate(pilot.Data.Select([.. rows.Select(row => row.Row).DefaultIfEmpty()]).Points)
+            .Transposed;
         double chance = 2 * Math.Log(tried + 1) * Vectors.SumOfSquares(residuals) / Math.Max(1, rows.Count);
         for (int j = 1; j < basis.Count; j++)
         {
-            double overlap = Vectors.Dot(values.Row(j)[..rows.Count], residuals), squares = Vectors.SumOfSquares(values.Row(j));
+            double overlap = Vectors.Dot(values.Row(j)[..rows.Count], residuals),
+                squares = Vectors.SumOfSquares(values.Row(j));
             yield return (basis.Terms[j], overlap * overlap > chance * squares ? Math.Abs(overlap) / squares : 0);
         }
     }

@@ -18,8 +18,13 @@ public interface IChainGrain : IGrainWithStringKey
 
 [PreferLocalPlacement]
 [GrainType("chain")]
-internal sealed class ChainGrain(Store store, ModelCache models, Workers workers, WorkerOptions options, ILogger<ChainGrain> logger)
-    : Grain, IChainGrain
+internal sealed class ChainGrain(
+    Store store,
+    ModelCache models,
+    Workers workers,
+    WorkerOptions options,
+    ILogger<ChainGrain> logger
+) : Grain, IChainGrain
 {
     public async Task Run(Turn turn, SiloAddress holder)
     {
@@ -30,14 +35,25 @@ internal sealed class ChainGrain(Store store, ModelCache models, Workers workers
             return;
         }
 
-        using Activity? trace = Telemetry.Traces.StartActivity("chain turn")?.SetTag("bpc.model", turn.ModelId).SetTag("bpc.chain", turn.Chain + 1);
+        using Activity? trace = Telemetry
+            .Traces.StartActivity("chain turn")
+            ?.SetTag("bpc.model", turn.ModelId)
+            .SetTag("bpc.chain", turn.Chain + 1);
         IModelGrain model = GrainFactory.GetGrain<IModelGrain>(start.ModelName);
         try
         {
             StoredModel stored = await models.Get(turn.ModelId);
-            var work = new ChainTurn(stored, turn.Chain, start, sweeps => model.ReportProgress(turn.ModelId, turn.Chain, sweeps).Ignore());
+            var work = new ChainTurn(stored, turn.Chain, start, sweeps =>
+                model.ReportProgress(turn.ModelId, turn.Chain, sweeps).Ignore()
+            );
             TurnEnd end = await workers.Chains.Run(() => work.Run(options.Turn, workers));
-            Telemetry.Turns.Add(1, new KeyValuePair<string, object?>("outcome", await store.Chains.Commit(lease, end) ? "committed" : "fenced"));
+            Telemetry.Turns.Add(
+                1,
+                new KeyValuePair<string, object?>(
+                    "outcome",
+                    await store.Chains.Commit(lease, end) ? "committed" : "fenced"
+                )
+            );
             if (end.Phase == ChainPhase.Queued)
             {
                 return;

@@ -29,11 +29,12 @@ internal sealed class ChainTurn(StoredModel stored, int number, TurnStart start,
             return new TurnEnd(ChainPhase.Failed, 0, null, 0, [], 0, error.Message);
         }
 
-        int width = stored.Model.Layout.Width, first = chain.Draws;
+        int width = stored.Model.Layout.Width,
+            first = chain.Draws;
         int last = Math.Min(start.Target, first + Math.Max(1, BlockValues / width));
         double[] block = ArrayPool<double>.Shared.Rent(Math.Max(1, last - first) * width);
         var clock = Stopwatch.StartNew();
-        for (TimeSpan report = ReportInterval; chain.Draws < last && clock.Elapsed < length && !workers.IsStopping;)
+        for (TimeSpan report = ReportInterval; chain.Draws < last && clock.Elapsed < length && !workers.IsStopping; )
         {
             chain.Step(block.AsSpan((chain.Draws - first) * width, width));
             if (clock.Elapsed > report)
@@ -49,6 +50,14 @@ internal sealed class ChainTurn(StoredModel stored, int number, TurnStart start,
         double cpuSeconds = ThreadClock.Seconds() - cpuAtStart;
         Telemetry.ChainSeconds.Add(cpuSeconds);
         Telemetry.Draws.Add(chain.Draws - first);
-        return new TurnEnd(phase, chain.Sweeps, chain.Save(), first, draws, cpuSeconds, Tally: MemoryMarshal.AsBytes(chain.Tally().AsSpan()).ToArray());
+        return new TurnEnd(
+            phase,
+            chain.Sweeps,
+            chain.Save(),
+            first,
+            draws,
+            cpuSeconds,
+            Tally: MemoryMarshal.AsBytes(chain.Tally().AsSpan()).ToArray()
+        );
     }
 }

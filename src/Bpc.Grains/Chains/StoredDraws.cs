@@ -6,7 +6,8 @@ using Bpc.Storage;
 namespace Bpc.Grains.Chains;
 
 /// <summary>The first draws of some chains, read a block at a time. It blocks, so use it on compute threads only.</summary>
-internal sealed class StoredDraws(Store store, string modelId, IReadOnlyList<int> chains, int draws, int width) : IDrawSource
+internal sealed class StoredDraws(Store store, string modelId, IReadOnlyList<int> chains, int draws, int width)
+    : IDrawSource
 {
     public int Chains => chains.Count;
 
@@ -15,13 +16,16 @@ internal sealed class StoredDraws(Store store, string modelId, IReadOnlyList<int
     public int Width => width;
 
     public static async Task<byte[]> ReadBlock(Store store, string modelId, int chain, int firstDraw, int width) =>
-        await store.Chains.ReadBlock(modelId, chain, firstDraw) is { Length: > 0 } block && block.Length % (width * sizeof(double)) == 0
+        await store.Chains.ReadBlock(modelId, chain, firstDraw) is { Length: > 0 } block
+        && block.Length % (width * sizeof(double)) == 0
             ? block
-            : throw new InvalidDataException($"chain {chain + 1} has lost its draws from {firstDraw + 1} on; the model was deleted or its store is damaged");
+            : throw new InvalidDataException(
+                $"chain {chain + 1} has lost its draws from {firstDraw + 1} on; the model was deleted or its store is damaged"
+            );
 
     public IEnumerable<Matrix> Read(int chain)
     {
-        for (int done = 0; done < draws;)
+        for (int done = 0; done < draws; )
         {
             byte[] block = ReadBlock(store, modelId, chains[chain], done, width).GetAwaiter().GetResult();
             double[] values = MemoryMarshal.Cast<byte, double>(block).ToArray();

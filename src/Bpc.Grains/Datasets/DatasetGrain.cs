@@ -17,5 +17,6 @@ internal sealed class DatasetGrain(Store store) : Grain, IDatasetGrain
 {
     public Task<bool> Begin(int parts) => store.Datasets.Begin(this.GetPrimaryKeyString(), parts);
 
-    public Task AddPart(int part, Wire<Table> rows) => store.Datasets.AddPart(this.GetPrimaryKeyString(), part, rows.Bytes);
+    public Task AddPart(int part, Wire<Table> rows) =>
+        store.Datasets.AddPart(this.GetPrimaryKeyString(), part, rows.Bytes);
 }

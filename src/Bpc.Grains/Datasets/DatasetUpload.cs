@@ -32,7 +32,9 @@ public sealed class DatasetUpload
         if (Rows > Limits.Rows || (long)Rows * _columns.Length > Limits.Cells)
         {
             throw Refusal.Invalid(
-                "rows", $"a table may have at most {Limits.Rows:N0} rows and {Limits.Cells:N0} cells; send a sample of it");
+                "rows",
+                $"a table may have at most {Limits.Rows:N0} rows and {Limits.Cells:N0} cells; send a sample of it"
+            );
         }
 
         foreach (double value in table.Values)

@@ -21,7 +21,10 @@ internal sealed class CatalogGrain(Store store) : Grain, ICatalogGrain
     public async Task<Wire<ListModelsResponse>> ListModels(int pageSize, string pageToken)
     {
         int size = pageSize is > 0 and < LargestPage ? pageSize : LargestPage;
-        List<ModelRow> rows = await store.Models.List(pageToken.Length == 0 ? "" : Names.Check(pageToken, "page_token"), size + 1);
+        List<ModelRow> rows = await store.Models.List(
+            pageToken.Length == 0 ? "" : Names.Check(pageToken, "page_token"),
+            size + 1
+        );
         return new ListModelsResponse
         {
             Models = { rows.Take(size).Select(StatusMapping.From) },
@@ -29,8 +32,16 @@ internal sealed class CatalogGrain(Store store) : Grain, ICatalogGrain
         };
     }
 
-    public async Task<Wire<ListStudiesResponse>> ListStudies() => new ListStudiesResponse
-    {
-        Studies = { (await store.Studies.List()).Select(study => new StudyStatus { Name = study.Name, State = study.State }) },
-    };
+    public async Task<Wire<ListStudiesResponse>> ListStudies() =>
+        new ListStudiesResponse
+        {
+            Studies =
+            {
+                (await store.Studies.List()).Select(study => new StudyStatus
+                {
+                    Name = study.Name,
+                    State = study.State,
+                }),
+            },
+        };
 }

@@ -11,23 +11,44 @@ internal static class DrawMessages
 {
     public static IEnumerable<ReadDrawsResponse> OfPosterior(Posterior posterior, ModelRow row, bool derived)
     {
-        (IEnumerable<string> names, IDrawSource draws) = derived ? posterior.WithDerivedQuantities() : (posterior.Model.Layout.Names, posterior.Draws);
-        return Enumerable.Range(0, draws.Chains)
+        (IEnumerable<string> names, IDrawSource draws) = derived
+            ? posterior.WithDerivedQuantities()
+            : (posterior.Model.Layout.Names, posterior.Draws);
+        return Enumerable
+            .Range(0, draws.Chains)
             .SelectMany(chain => Split(row.Headline.PooledChains.ElementAtOrDefault(chain), draws.Read(chain)))
             .Prepend(new ReadDrawsResponse { Columns = { names } });
     }
 
-    public static IEnumerable<ReadDrawsResponse> SoFar(Store store, StoredModel stored, ModelRow row, List<ChainRow> chains)
+    public static IEnumerable<ReadDrawsResponse> SoFar(
+        Store store,
+        StoredModel stored,
+        ModelRow row,
+        List<ChainRow> chains
+    )
     {
         DrawLayout layout = stored.Model.Layout;
         var header = new ReadDrawsResponse
         {
             Columns = { layout.Names },
-            Warnings = { $"Model '{row.Name}' has not finished: these are the draws stored so far, before any condition of mode replace." },
+            Warnings =
+            {
+                $"Model '{row.Name}' has not finished: these are the draws stored so far, before any condition of mode replace.",
+            },
         };
         return chains
-            .SelectMany(chain => Split(
-                chain.Chain, new StoredDraws(store, row.Id, [chain.Chain], chain.Sweeps - stored.Sampler.Warmup, layout.Width).Read(0)))
+            .SelectMany(chain =>
+                Split(
+                    chain.Chain,
+                    new StoredDraws(
+                        store,
+                        row.Id,
+                        [chain.Chain],
+                        chain.Sweeps - stored.Sampler.Warmup,
+                        layout.Width
+                    ).Read(0)
+                )
+            )
             .Prepend(header);
     }
 
@@ -36,7 +57,11 @@ internal static class DrawMessages
         int sent = 0;
         foreach (Matrix block in blocks)
         {
-            foreach (int[] rows in Enumerable.Range(0, block.Rows).Chunk(Math.Max(1, NumericTable.MessageCells / block.Columns)))
+            foreach (
+                int[] rows in Enumerable
+                    .Range(0, block.Rows)
+                    .Chunk(Math.Max(1, NumericTable.MessageCells / block.Columns))
+            )
             {
                 var message = new ReadDrawsResponse { Chain = chain + 1, FirstIteration = sent + 1 };
                 message.Values.Capacity = rows.Length * block.Columns;

@@ -12,14 +12,17 @@ internal sealed class ModelCache(Store store, Workers workers, WorkerOptions opt
 
     /// <summary>For a model whose basis has been chosen: only then is its definition final.</summary>
     public Task<StoredModel> Get(string id) => _models.Get(id, async () =>
-    {
-        ModelDefinition definition = await Definition(id);
-        SpecTables tables = await ReadTables(definition.Resolved, definition.DatasetNames);
-        return await workers.Requests.Run(() => ModelFactory.Build(definition, tables));
-    });
+        {
+            ModelDefinition definition = await Definition(id);
+            SpecTables tables = await ReadTables(definition.Resolved, definition.DatasetNames);
+            return await workers.Requests.Run(() => ModelFactory.Build(definition, tables));
+        });
 
-    public async Task<ModelDefinition> Definition(string id) => ModelDefinition.Parser.ParseFrom(
-        await store.Models.Definition(id) ?? throw new RequestException(StatusCode.NotFound, "the model has just been deleted"));
+    public async Task<ModelDefinition> Definition(string id) =>
+        ModelDefinition.Parser.ParseFrom(
+            await store.Models.Definition(id)
+                ?? throw new RequestException(StatusCode.NotFound, "the model has just been deleted")
+        );
 
     public Task Add(string id, StoredModel model) => _models.Get(id, () => Task.FromResult(model));
 
@@ -31,7 +34,9 @@ internal sealed class ModelCache(Store store, Workers workers, WorkerOptions opt
         {
             if (id.All(char.IsAsciiHexDigit) && await store.Datasets.Read(id) is { Count: > 0 } parts)
             {
-                tables[id] = await workers.Requests.Run(() => NumericTable.Join([.. parts.Select(part => NumericTable.FromMessage(Table.Parser.ParseFrom(part)))]));
+                tables[id] = await workers.Requests.Run(() =>
+                    NumericTable.Join([.. parts.Select(part => NumericTable.FromMessage(Table.Parser.ParseFrom(part)))])
+                );
             }
         }
 

@@ -8,7 +8,14 @@ namespace Bpc.Grains.Models;
 
 /// <summary>Decides what becomes of a model whose chains have all stopped: a result, more draws, or failure.</summary>
 internal sealed class ModelConcluder(
-    Store store, ModelPlanner planner, ModelCache models, PosteriorCache posteriors, Workers workers, IGrainFactory grains, ILogger<ModelConcluder> logger)
+    Store store,
+    ModelPlanner planner,
+    ModelCache models,
+    PosteriorCache posteriors,
+    Workers workers,
+    IGrainFactory grains,
+    ILogger<ModelConcluder> logger
+)
 {
     /// <summary>Does nothing unless the model is ready. If it changes meanwhile, the store refuses the stale decision.</summary>
     /// <returns>True if it is worth calling again at once.</returns>
@@ -27,7 +34,9 @@ internal sealed class ModelConcluder(
 
         try
         {
-            using Activity? trace = Telemetry.Traces.StartActivity(row.Headline.ChoosingBasis ? "choose basis" : "pool chains")?.SetTag("bpc.model", row.Id);
+            using Activity? trace = Telemetry
+                .Traces.StartActivity(row.Headline.ChoosingBasis ? "choose basis" : "pool chains")
+                ?.SetTag("bpc.model", row.Id);
             await (row.Headline.ChoosingBasis ? planner.ChooseBasis(row) : Decide(row, chains));
         }
         catch (Exception error) when (!RequestException.IsTransient(error) && !workers.IsStopping)
@@ -49,7 +58,9 @@ internal sealed class ModelConcluder(
         }
 
         StoredModel stored = await models.Get(row.Id);
-        ModelSummary summary = await workers.Results.Run(() => posteriors.Build(stored, row, pooled).Summary).WaitAsync(workers.Stopping);
+        ModelSummary summary = await workers
+            .Results.Run(() => posteriors.Build(stored, row, pooled).Summary)
+            .WaitAsync(workers.Stopping);
         if (summary.Convergence is { HasConverged: false } && stored.Sampler.NextTarget(row.Target) is { } target)
         {
             await store.Models.Extend(row with { Target = target });
@@ -59,15 +70,34 @@ internal sealed class ModelConcluder(
 
         ModelResult result = await workers.Results.Run(() => ResultMapping.From(stored, summary));
         result.Diagnostics.SamplingCpuSeconds = chains.Sum(chain => chain.CpuSeconds);
-        foreach (IGrouping<string?, int> same in chains.Where(chain => chain.Phase == ChainPhase.Failed).GroupBy(chain => chain.Error, chain => chain.Chain + 1))
+        foreach (
+            IGrouping<string?, int> same in chains
+                .Where(chain => chain.Phase == ChainPhase.Failed)
+                .GroupBy(chain => chain.Error, chain => chain.Chain + 1)
+        )
         {
-            result.Warnings.Insert(0, $"Left out of the result: chain {Spelling.List([.. same])}, which failed ({same.Key}). Resume the model to try again.");
+            result.Warnings.Insert(
+                0,
+                $"Left out of the result: chain {Spelling.List([.. same])}, which failed ({same.Key}). Resume the model to try again."
+            );
         }
 
-        var headline = new ModelHeadline(row.Headline) { Converged = result.Diagnostics.Converged, PooledChains = { pooled } };
-        Telemetry.FinishedModels.Add(await store.Models.Stop(row with { State = ModelState.Finished, Headline = headline }, result) ? 1 : 0);
+        var headline = new ModelHeadline(row.Headline)
+        {
+            Converged = result.Diagnostics.Converged,
+            PooledChains = { pooled },
+        };
+        Telemetry.FinishedModels.Add(
+            await store.Models.Stop(row with { State = ModelState.Finished, Headline = headline }, result) ? 1 : 0
+        );
     }
 
     private Task<bool> Fail(ModelRow row, string reason) =>
-        store.Models.Stop(row with { State = ModelState.Failed, Headline = new ModelHeadline(row.Headline) { Error = reason } });
+        store.Models.Stop(
+            row with
+            {
+                State = ModelState.Failed,
+                Headline = new ModelHeadline(row.Headline) { Error = reason },
+            }
+        );
 }

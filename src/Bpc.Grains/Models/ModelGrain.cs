@@ -20,8 +20,15 @@ namespace Bpc.Grains.Models;
 [GrainType("model")]
 [CollectionAgeLimit(Minutes = 2)]
 internal sealed class ModelGrain(
-    Store store, ModelPlanner planner, ModelConcluder concluder, ModelTransfer transfer, ModelCache models, PosteriorCache posteriors, Workers workers,
-    ILogger<ModelGrain> logger) : LongWorkGrain, IModelGrain
+    Store store,
+    ModelPlanner planner,
+    ModelConcluder concluder,
+    ModelTransfer transfer,
+    ModelCache models,
+    PosteriorCache posteriors,
+    Workers workers,
+    ILogger<ModelGrain> logger
+) : LongWorkGrain, IModelGrain
 {
     private static readonly TimeSpan StatusPatience = TimeSpan.FromMilliseconds(250);
 
@@ -55,7 +62,8 @@ internal sealed class ModelGrain(
         while (true)
         {
             ModelRow row = await Row();
-            ModelResult? result = row.State == ModelState.Finished ? await store.Models.Result(row.Id) : new ModelResult();
+            ModelResult? result =
+                row.State == ModelState.Finished ? await store.Models.Result(row.Id) : new ModelResult();
             if (result is null && (await Row()).Version == row.Version)
             {
                 throw new InvalidDataException($"the result of model '{Name}' is missing from the store; fit it again");
@@ -74,7 +82,12 @@ internal sealed class ModelGrain(
                     result.Error = row.Headline.Error;
                 }
 
-                return ResultMapping.Complete(result, row.Name, row.State, ModelDefinition.Parser.ParseFrom(definition));
+                return ResultMapping.Complete(
+                    result,
+                    row.Name,
+                    row.State,
+                    ModelDefinition.Parser.ParseFrom(definition)
+                );
             }
         }
     }
@@ -95,12 +108,21 @@ internal sealed class ModelGrain(
         while (true)
         {
             ModelRow row = await Row();
-            if (row.State == ModelState.Finished && !(await store.Chains.Of(row.Id)).Any(chain => chain.Phase == ChainPhase.Failed))
+            if (
+                row.State == ModelState.Finished
+                && !(await store.Chains.Of(row.Id)).Any(chain => chain.Phase == ChainPhase.Failed)
+            )
             {
                 return await StatusOf(row);
             }
 
-            var headline = new ModelHeadline { Prior = row.Headline.Prior, Outputs = { row.Headline.Outputs }, Warmup = row.Headline.Warmup, ChoosingBasis = row.Headline.ChoosingBasis };
+            var headline = new ModelHeadline
+            {
+                Prior = row.Headline.Prior,
+                Outputs = { row.Headline.Outputs },
+                Warmup = row.Headline.Warmup,
+                ChoosingBasis = row.Headline.ChoosingBasis,
+            };
             row = row with { State = ModelState.Running, Headline = headline };
             if (await store.Models.Resume(row))
             {
@@ -124,15 +146,23 @@ internal sealed class ModelGrain(
     {
         ModelRow row = await Row();
         Posterior posterior = await posteriors.Get(row);
-        return await workers.Requests.Run(() => Any.Pack(ModelQueries.Answer(posterior, row.Headline.Converged, Any.Parser.ParseFrom(request))).ToByteArray());
+        return await workers.Requests.Run(() =>
+            Any.Pack(ModelQueries.Answer(posterior, row.Headline.Converged, Any.Parser.ParseFrom(request)))
+                .ToByteArray()
+        );
     }
 
-    public async IAsyncEnumerable<Wire<ReadDrawsResponse>> ReadDraws(bool derived, [EnumeratorCancellation] CancellationToken cancellation)
+    public async IAsyncEnumerable<Wire<ReadDrawsResponse>> ReadDraws(
+        bool derived,
+        [EnumeratorCancellation] CancellationToken cancellation
+    )
     {
         ModelRow row = await Row();
-        using IEnumerator<ReadDrawsResponse> messages = (row.State == ModelState.Finished || derived || row.Headline.ChoosingBasis
-            ? DrawMessages.OfPosterior(await posteriors.Get(row), row, derived)
-            : DrawMessages.SoFar(store, await models.Get(row.Id), row, await store.Chains.Of(row.Id))).GetEnumerator();
+        using IEnumerator<ReadDrawsResponse> messages = (
+            row.State == ModelState.Finished || derived || row.Headline.ChoosingBasis
+                ? DrawMessages.OfPosterior(await posteriors.Get(row), row, derived)
+                : DrawMessages.SoFar(store, await models.Get(row.Id), row, await store.Chains.Of(row.Id))
+        ).GetEnumerator();
         while (!cancellation.IsCancellationRequested && await workers.Requests.Run(messages.MoveNext))
         {
             yield return messages.Current;
@@ -141,7 +171,11 @@ internal sealed class ModelGrain(
 
     public async IAsyncEnumerable<byte[]> Export([EnumeratorCancellation] CancellationToken cancellation)
     {
-        await foreach (byte[] bytes in ModelFileFormat.Write(transfer.Parts(PosteriorCache.Finished(await Row()))).WithCancellation(cancellation))
+        await foreach (
+            byte[] bytes in ModelFileFormat
+                .Write(transfer.Parts(PosteriorCache.Finished(await Row())))
+                .WithCancellation(cancellation)
+        )
         {
             yield return bytes;
         }
@@ -149,7 +183,8 @@ internal sealed class ModelGrain(
 
     public Task<string> BeginImport(byte[] header) => transfer.Begin(FileHeader.Parser.ParseFrom(header));
 
-    public Task ImportDraws(string id, int chain, int firstDraw, byte[] draws) => store.Chains.AddBlock(id, chain, firstDraw, draws);
+    public Task ImportDraws(string id, int chain, int firstDraw, byte[] draws) =>
+        store.Chains.AddBlock(id, chain, firstDraw, draws);
 
     public async Task<Wire<ModelStatus>> FinishImport(string id, byte[] header, bool replace) =>
         await StatusOf(await transfer.Finish(id, Name, FileHeader.Parser.ParseFrom(header), replace));
@@ -220,7 +255,8 @@ internal sealed class ModelGrain(
         ModelStatus status = StatusMapping.From(row);
         foreach (ChainRow chain in row.Target > 0 ? await store.Chains.Of(row.Id) : [])
         {
-            int reported = chain.Phase == ChainPhase.Leased ? _reportedSweeps.GetValueOrDefault((row.Id, chain.Chain)) : 0;
+            int reported =
+                chain.Phase == ChainPhase.Leased ? _reportedSweeps.GetValueOrDefault((row.Id, chain.Chain)) : 0;
             status.Chains.Add(new ChainStatus { Chain = chain.Chain + 1, Sweeps = Math.Max(chain.Sweeps, reported) });
             if (chain.Error is not null)
             {

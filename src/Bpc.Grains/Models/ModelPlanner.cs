@@ -10,10 +10,20 @@ namespace Bpc.Grains.Models;
 
 /// <summary>Turns a request into a stored model with queued chains.</summary>
 internal sealed class ModelPlanner(
-    Store store, ModelCache models, PosteriorCache posteriors, Workers workers, WorkerOptions options, IGrainFactory grains, TimeProvider time)
+    Store store,
+    ModelCache models,
+    PosteriorCache posteriors,
+    Workers workers,
+    WorkerOptions options,
+    IGrainFactory grains,
+    TimeProvider time
+)
 {
     public static RequestException NameTaken(string name) =>
-        new(StatusCode.AlreadyExists, $"a different model is already named '{name}'; choose another name, or replace it");
+        new(
+            StatusCode.AlreadyExists,
+            $"a different model is already named '{name}'; choose another name, or replace it"
+        );
 
     public async Task<ModelRow> Create(CreateModelRequest request, string? study)
     {
@@ -34,10 +44,20 @@ internal sealed class ModelPlanner(
             if (await store.Models.CountRunning() >= Limits.RunningModels)
             {
                 throw new RequestException(
-                    StatusCode.ResourceExhausted, $"{Limits.RunningModels:N0} models are already queued; wait for some, or cancel them");
+                    StatusCode.ResourceExhausted,
+                    $"{Limits.RunningModels:N0} models are already queued; wait for some, or cancel them"
+                );
             }
 
-            var fresh = new ModelRow(Guid.CreateVersion7().ToString("N"), request.Name, 1, ModelState.Running, 0, time.GetUtcNow().ToUnixTimeMilliseconds(), new());
+            var fresh = new ModelRow(
+                Guid.CreateVersion7().ToString("N"),
+                request.Name,
+                1,
+                ModelState.Running,
+                0,
+                time.GetUtcNow().ToUnixTimeMilliseconds(),
+                new()
+            );
             (ModelRow row, ModelPlan plan) = await Plan(fresh, stored);
             if (await store.Models.Add(row, plan with { Study = study }, existing))
             {
@@ -51,7 +71,9 @@ internal sealed class ModelPlanner(
     {
         ModelDefinition provisional = await models.Definition(waiting.Id);
         SpecTables tables = await models.ReadTables(provisional.Requested, provisional.DatasetNames);
-        StoredModel stored = await workers.Results.Run(() => SpecResolver.ChooseBasis(provisional.Requested, tables, workers.Stopping)).WaitAsync(workers.Stopping);
+        StoredModel stored = await workers
+            .Results.Run(() => SpecResolver.ChooseBasis(provisional.Requested, tables, workers.Stopping))
+            .WaitAsync(workers.Stopping);
         (ModelRow row, ModelPlan plan) = await Plan(waiting, stored);
         if (await store.Models.Plan(row, plan))
         {
@@ -62,18 +84,29 @@ internal sealed class ModelPlanner(
 
     /// <summary>A source model may have changed since, and then the same spec means another prior.</summary>
     private static bool IsSame(ModelDefinition a, ModelDefinition b) =>
-        a.Requested.Equals(b.Requested) && (!SpecResolver.SourceModels(a.Requested).Any() || a.Borrowed.Equals(b.Borrowed));
+        a.Requested.Equals(b.Requested)
+        && (!SpecResolver.SourceModels(a.Requested).Any() || a.Borrowed.Equals(b.Borrowed));
 
-    private Task Remember(ModelRow row, StoredModel stored) => stored.HasBasis ? models.Add(row.Id, stored) : Task.CompletedTask;
+    private Task Remember(ModelRow row, StoredModel stored) =>
+        stored.HasBasis ? models.Add(row.Id, stored) : Task.CompletedTask;
 
     private async Task<(ModelRow, ModelPlan)> Plan(ModelRow row, StoredModel stored)
     {
         await RequireMemory(stored.Model);
         bool hasChains = stored.HasBasis && !stored.Model.IsExact;
         return (
-            row with { Target = hasChains ? stored.Sampler.FirstTarget : 0, Headline = StatusMapping.Headline(stored.Definition, hasChains) },
+            row with
+            {
+                Target = hasChains ? stored.Sampler.FirstTarget : 0,
+                Headline = StatusMapping.Headline(stored.Definition, hasChains),
+            },
             new ModelPlan(
-                stored.Definition.ToByteArray(), stored.Definition.DatasetNames.Keys, hasChains ? stored.Sampler.Chains : 0, stored.Model.WorkingMemory));
+                stored.Definition.ToByteArray(),
+                stored.Definition.DatasetNames.Keys,
+                hasChains ? stored.Sampler.Chains : 0,
+                stored.Model.WorkingMemory
+            )
+        );
     }
 
     private async Task<StoredModel> Resolve(CreateModelRequest request)
@@ -86,10 +119,16 @@ internal sealed class ModelPlanner(
             const string Field = "spec.prior.gaussian.mean_from.model";
             if (Names.Check(name, Field) == request.Name)
             {
-                throw Refusal.Invalid(Field, "a model cannot take its prior from itself; give the new one another name");
+                throw Refusal.Invalid(
+                    Field,
+                    "a model cannot take its prior from itself; give the new one another name"
+                );
             }
 
-            sources[name] = await posteriors.Get(await store.Models.Find(name) ?? throw Refusal.Invalid(Field, $"there is no model '{name}'; fit it first"));
+            sources[name] = await posteriors.Get(
+                await store.Models.Find(name)
+                    ?? throw Refusal.Invalid(Field, $"there is no model '{name}'; fit it first")
+            );
         }
 
         return await workers.Requests.Run(() => SpecResolver.Resolve(spec, tables, sources));
@@ -98,14 +137,17 @@ internal sealed class ModelPlanner(
     private async Task RequireMemory(Model model)
     {
         async Task<bool> FitsElsewhere() =>
-            (await grains.GetGrain<ISchedulerGrain>(0).Status(withWork: false)).Open().Silos.Any(silo => silo.MemoryBytes >= model.WorkingMemory);
+            (await grains.GetGrain<ISchedulerGrain>(0).Status(withWork: false))
+                .Open()
+                .Silos.Any(silo => silo.MemoryBytes >= model.WorkingMemory);
 
         if (model.WorkingMemory > options.Memory && (model.IsExact || !await FitsElsewhere()))
         {
             throw Refusal.Invalid(
                 "spec.basis",
                 $"this model needs about {model.WorkingMemory / 1e9:G3} GB for each chain, more than any silo has "
-                + $"({options.Memory / 1e9:G3} GB here); use fewer terms, rows or outputs");
+                    + $"({options.Memory / 1e9:G3} GB here); use fewer terms, rows or outputs"
+            );
         }
     }
 }

@@ -16,7 +16,8 @@ internal sealed class ModelTransfer(Store store, ModelCache models, TimeProvider
         {
             Name = row.Name,
             Definition = stored.Definition,
-            Result = await store.Models.Result(row.Id) ?? throw new InvalidDataException($"model '{row.Name}' changed while it was being exported"),
+            Result = await store.Models.Result(row.Id)
+                ?? throw new InvalidDataException($"model '{row.Name}' changed while it was being exported"),
             Chains = { row.Headline.PooledChains },
             Draws = row.Target,
         };
@@ -25,20 +26,31 @@ internal sealed class ModelTransfer(Store store, ModelCache models, TimeProvider
         {
             foreach (byte[] part in await store.Datasets.Read(id))
             {
-                yield return new FilePart { Dataset = new DatasetPart { Id = id, Rows = Table.Parser.ParseFrom(part) } };
+                yield return new FilePart
+                {
+                    Dataset = new DatasetPart { Id = id, Rows = Table.Parser.ParseFrom(part) },
+                };
             }
         }
 
-        int drawBytes = stored.Model.Layout.Width * sizeof(double), blockBytes = Math.Max(1, BlockBytes / drawBytes) * drawBytes;
+        int drawBytes = stored.Model.Layout.Width * sizeof(double),
+            blockBytes = Math.Max(1, BlockBytes / drawBytes) * drawBytes;
         foreach (int chain in header.Chains)
         {
-            for (int done = 0; done < row.Target;)
+            for (int done = 0; done < row.Target; )
             {
                 byte[] block = await StoredDraws.ReadBlock(store, row.Id, chain, done, stored.Model.Layout.Width);
                 int length = Math.Min(block.Length / drawBytes, row.Target - done) * drawBytes;
                 for (int at = 0; at < length; at += blockBytes)
                 {
-                    yield return new FilePart { Draws = new DrawBlock { Chain = chain, Values = ByteString.CopyFrom(block, at, Math.Min(blockBytes, length - at)) } };
+                    yield return new FilePart
+                    {
+                        Draws = new DrawBlock
+                        {
+                            Chain = chain,
+                            Values = ByteString.CopyFrom(block, at, Math.Min(blockBytes, length - at)),
+                        },
+                    };
                 }
 
                 done += length / drawBytes;
@@ -50,7 +62,10 @@ internal sealed class ModelTransfer(Store store, ModelCache models, TimeProvider
     {
         string id = Guid.CreateVersion7().ToString("N");
         IEnumerable<string> datasets = SpecData.Of(header.Definition.Resolved).Select(field => field.Data);
-        await store.Models.Add(Row(id, HiddenName(id), ModelState.Unspecified, header), new ModelPlan(header.Definition.ToByteArray(), datasets, 0, 0));
+        await store.Models.Add(
+            Row(id, HiddenName(id), ModelState.Unspecified, header),
+            new ModelPlan(header.Definition.ToByteArray(), datasets, 0, 0)
+        );
         return id;
     }
 
@@ -60,13 +75,19 @@ internal sealed class ModelTransfer(Store store, ModelCache models, TimeProvider
         try
         {
             ModelRow? existing = await store.Models.Find(name);
-            if (existing is not null && header.Definition.Equals(await models.Definition(existing.Id)) && header.Result.Equals(await store.Models.Result(existing.Id)))
+            if (
+                existing is not null
+                && header.Definition.Equals(await models.Definition(existing.Id))
+                && header.Result.Equals(await store.Models.Result(existing.Id))
+            )
             {
                 return existing;
             }
 
             ModelRow row = Row(id, name, ModelState.Finished, header);
-            return (existing is null || replace) && await store.Models.Publish(row, header.Result, existing) ? row : throw ModelPlanner.NameTaken(name);
+            return (existing is null || replace) && await store.Models.Publish(row, header.Result, existing)
+                ? row
+                : throw ModelPlanner.NameTaken(name);
         }
         finally
         {

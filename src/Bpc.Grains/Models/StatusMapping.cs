@@ -31,11 +31,12 @@ internal static class StatusMapping
         return status;
     }
 
-    public static ModelHeadline Headline(ModelDefinition definition, bool hasChains) => new()
-    {
-        Prior = definition.Resolved.Prior.PriorCase.ToString().ToLowerInvariant(),
-        Outputs = { definition.Resolved.Outputs.Select(output => output.Name) },
-        Warmup = hasChains ? definition.Resolved.Sampler.Warmup : 0,
-        ChoosingBasis = definition.Basis is null,
-    };
+    public static ModelHeadline Headline(ModelDefinition definition, bool hasChains) =>
+        new()
+        {
+            Prior = definition.Resolved.Prior.PriorCase.ToString().ToLowerInvariant(),
+            Outputs = { definition.Resolved.Outputs.Select(output => output.Name) },
+            Warmup = hasChains ? definition.Resolved.Sampler.Warmup : 0,
+            ChoosingBasis = definition.Basis is null,
+        };
 }

@@ -6,7 +6,12 @@ namespace Bpc.Grains.Scheduling;
 
 /// <summary>Keeps this silo's workers busy by asking the scheduler for a turn whenever one is free.</summary>
 internal sealed class Dispatcher(
-    IGrainFactory grains, ILocalSiloDetails silo, Workers workers, WorkerOptions options, ILogger<Dispatcher> logger) : BackgroundService
+    IGrainFactory grains,
+    ILocalSiloDetails silo,
+    Workers workers,
+    WorkerOptions options,
+    ILogger<Dispatcher> logger
+) : BackgroundService
 {
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(500);
 
@@ -26,7 +31,12 @@ internal sealed class Dispatcher(
                     continue;
                 }
 
-                var offer = new SiloOffer(silo.SiloAddress, options.Workers, options.Memory, [.. _running.Select(turn => turn.Turn)]);
+                var offer = new SiloOffer(
+                    silo.SiloAddress,
+                    options.Workers,
+                    options.Memory,
+                    [.. _running.Select(turn => turn.Turn)]
+                );
                 if (await scheduler.Take(offer).WaitAsync(stoppingToken) is { } next)
                 {
                     _running.Add((next, Run(next)));
@@ -52,7 +62,9 @@ internal sealed class Dispatcher(
         try
         {
             // The lease is part of the key, so the activation is always new and always here.
-            await grains.GetGrain<IChainGrain>($"{turn.ModelId}/{turn.Chain}/{turn.LeaseNumber}").Run(turn, silo.SiloAddress);
+            await grains
+                .GetGrain<IChainGrain>($"{turn.ModelId}/{turn.Chain}/{turn.LeaseNumber}")
+                .Run(turn, silo.SiloAddress);
         }
         catch (Exception error)
         {

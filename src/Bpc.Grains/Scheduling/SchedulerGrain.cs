@@ -10,7 +10,8 @@ namespace Bpc.Grains.Scheduling;
 [Reentrant]
 [GrainType("scheduler")]
 internal sealed class SchedulerGrain(Store store, IClusterMembershipService membership, ILogger<SchedulerGrain> logger)
-    : Grain, ISchedulerGrain
+    : Grain,
+        ISchedulerGrain
 {
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan UnusedAge = TimeSpan.FromDays(1);
@@ -23,7 +24,10 @@ internal sealed class SchedulerGrain(Store store, IClusterMembershipService memb
 
     public override Task OnActivateAsync(CancellationToken cancellationToken)
     {
-        this.RegisterGrainTimer(LookAfterUnfinished, new GrainTimerCreationOptions(TimeSpan.Zero, Tick) { Interleave = true });
+        this.RegisterGrainTimer(
+            LookAfterUnfinished,
+            new GrainTimerCreationOptions(TimeSpan.Zero, Tick) { Interleave = true }
+        );
         return Task.CompletedTask;
     }
 
@@ -87,10 +91,15 @@ internal sealed class SchedulerGrain(Store store, IClusterMembershipService memb
         };
         if (withWork)
         {
-            (status.RunningModels, status.QueuedChains) = ((int)await store.Models.CountRunning(), (int)await store.Chains.CountQueued());
+            (status.RunningModels, status.QueuedChains) = (
+                (int)await store.Models.CountRunning(),
+                (int)await store.Chains.CountQueued()
+            );
             foreach (string name in await store.Models.OldestRunning(10))
             {
-                status.Models.Add(new ActiveModel { Name = name, Silo = await GrainFactory.GetGrain<IModelGrain>(name).Silo() });
+                status.Models.Add(
+                    new ActiveModel { Name = name, Silo = await GrainFactory.GetGrain<IModelGrain>(name).Silo() }
+                );
             }
         }
 
@@ -100,7 +109,11 @@ internal sealed class SchedulerGrain(Store store, IClusterMembershipService memb
     /// <summary>A third of the turns go to the newest model and a third to the oldest, so no queue can bury a fit.</summary>
     private async Task<Turn?> Claim(SiloOffer offer)
     {
-        Lease? lease = await store.Chains.Claim(offer.Silo.ToParsableString(), offer.Memory, Rotation[_claims % Rotation.Length]);
+        Lease? lease = await store.Chains.Claim(
+            offer.Silo.ToParsableString(),
+            offer.Memory,
+            Rotation[_claims % Rotation.Length]
+        );
         _claims += lease is null ? 0u : 1u;
         return lease is null ? null : Turn.Of(lease);
     }

@@ -21,39 +21,72 @@ internal sealed class CellRunner(Store store, ModelCache models, IGrainFactory g
         {
             result = cell.Error.Length > 0 ? cell.Failure(cell.Error) : await Fit(model, study.Name, cell, stop);
         }
-        catch (Exception error) when (!RequestException.IsTransient(error)
-            && RequestException.From(error)?.Code is not (StatusCode.NotFound or StatusCode.ResourceExhausted))
+        catch (Exception error)
+            when (!RequestException.IsTransient(error)
+                && RequestException.From(error)?.Code is not (StatusCode.NotFound or StatusCode.ResourceExhausted)
+            )
         {
             result = cell.Failure(RequestException.Reason(error));
         }
 
         bool hasFailed = result.Rows.Any(row => row.HasError);
-        bool isStored = await store.Studies.Complete(study, cell.Key, result, cell.KeepsDraws && !hasFailed ? null : name);
+        bool isStored = await store.Studies.Complete(
+            study,
+            cell.Key,
+            result,
+            cell.KeepsDraws && !hasFailed ? null : name
+        );
         await model.Dismiss();
         return isStored ? hasFailed : throw new OperationCanceledException("the study has changed");
     }
 
     private static async Task<NumericTable> Predict(IModelGrain model, NumericTable table, int[] rows, int outputs)
     {
-        var points = new NumericTable(table.Columns, [.. rows.SelectMany(row => table.Values.AsSpan(row * table.Columns.Count, table.Columns.Count).ToArray())]);
+        var points = new NumericTable(
+            table.Columns,
+            [.. rows.SelectMany(row => table.Values.AsSpan(row * table.Columns.Count, table.Columns.Count).ToArray())]
+        );
         List<NumericTable> parts = [];
         foreach (Table part in points.ToMessages(NumericTable.MessageCells / outputs))
         {
             byte[] request = Any.Pack(new PredictRequest { Points = part, Noise = true }).ToByteArray();
-            parts.Add(NumericTable.FromMessage(Any.Parser.ParseFrom(await model.Watched(grain => grain.Query(request))).Unpack<PredictResponse>().Predictions));
+            parts.Add(
+                NumericTable.FromMessage(
+                    Any.Parser.ParseFrom(await model.Watched(grain => grain.Query(request)))
+                        .Unpack<PredictResponse>()
+                        .Predictions
+                )
+            );
         }
 
         return NumericTable.Join(parts);
     }
 
-    private async Task<ReadStudyResultsResponse> Fit(IModelGrain model, string study, StudyCell cell, CancellationToken stop)
+    private async Task<ReadStudyResultsResponse> Fit(
+        IModelGrain model,
+        string study,
+        StudyCell cell,
+        CancellationToken stop
+    )
     {
-        Dictionary<string, string> names = cell.Labels.Dataset.Length == 0 ? [] : cell.SplitOutputs.Take(1).ToDictionary(o => cell.Spec.Outputs[o].Data, _ => cell.Labels.Dataset);
+        Dictionary<string, string> names =
+            cell.Labels.Dataset.Length == 0
+                ? []
+                : cell.SplitOutputs.Take(1).ToDictionary(o => cell.Spec.Outputs[o].Data, _ => cell.Labels.Dataset);
         SpecTables tables = await models.ReadTables(cell.Spec, names);
         (ModelSpec spec, int[][] testRows) = cell.Divide(tables);
-        var request = new CreateModelRequest { Name = model.GetPrimaryKeyString(), Spec = spec, Replace = true, DatasetNames = { names } };
+        var request = new CreateModelRequest
+        {
+            Name = model.GetPrimaryKeyString(),
+            Spec = spec,
+            Replace = true,
+            DatasetNames = { names },
+        };
         ModelStatus status = (await model.Watched(grain => grain.Create(request, study))).Open();
-        status = status.State == ModelState.Cancelled && !stop.IsCancellationRequested ? (await model.ResumeChains()).Open() : status;
+        status =
+            status.State == ModelState.Cancelled && !stop.IsCancellationRequested
+                ? (await model.ResumeChains()).Open()
+                : status;
         while (status.State == ModelState.Running)
         {
             stop.ThrowIfCancellationRequested();
@@ -62,19 +95,29 @@ internal sealed class CellRunner(Store store, ModelCache models, IGrainFactory g
 
         if (status.State != ModelState.Finished)
         {
-            return status.HasError ? cell.Failure(status.Error) : throw new OperationCanceledException("a fit was cancelled");
+            return status.HasError
+                ? cell.Failure(status.Error)
+                : throw new OperationCanceledException("a fit was cancelled");
         }
 
         ModelResult fit = (await model.Result(omitCoefficients: true)).Open();
         double seconds = Math.Max(0, (time.GetUtcNow().ToUnixTimeMilliseconds() / 1000.0) - status.CreateTime);
-        var result = new ReadStudyResultsResponse { Rows = { fit.Outputs.Select(output => StudyRows.Of(fit, output)) } };
+        var result = new ReadStudyResultsResponse
+        {
+            Rows = { fit.Outputs.Select(output => StudyRows.Of(fit, output)) },
+        };
         foreach ((int o, StudyRow row) in result.Rows.Index())
         {
             (row.Seconds, row.Model) = (Math.Round(seconds, 3), cell.KeepsDraws ? fit.Name : "");
             if (testRows[o].Length > 0)
             {
                 OutputSpec output = fit.Spec.Outputs[o];
-                NumericTable predictions = await Predict(model, tables.Get(output.Data, ""), testRows[o], fit.Outputs.Count);
+                NumericTable predictions = await Predict(
+                    model,
+                    tables.Get(output.Data, ""),
+                    testRows[o],
+                    fit.Outputs.Count
+                );
                 StudyRows.AddTest(row, o, predictions, tables.Column(output.Data, output.Column, ""), testRows[o]);
             }
         }

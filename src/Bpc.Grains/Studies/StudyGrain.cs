@@ -13,11 +13,18 @@ namespace Bpc.Grains.Studies;
 /// <summary>What is done is in the store, and every step of a cell can be repeated, so any activation can carry on.</summary>
 [Reentrant]
 [GrainType("study")]
-internal sealed class StudyGrain(Store store, CellRunner runner, ModelCache models, Workers workers, TimeProvider time, ILogger<StudyGrain> logger)
-    : LongWorkGrain, IStudyGrain
+internal sealed class StudyGrain(
+    Store store,
+    CellRunner runner,
+    ModelCache models,
+    Workers workers,
+    TimeProvider time,
+    ILogger<StudyGrain> logger
+) : LongWorkGrain, IStudyGrain
 {
     private const int RowsPerMessage = 200;
-    private static readonly TimeSpan StatusInterval = TimeSpan.FromMilliseconds(250), Tick = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan StatusInterval = TimeSpan.FromMilliseconds(250),
+        Tick = TimeSpan.FromSeconds(1);
 
     private (long Version, Task<StudyProgress> Loading)? _progress;
     private Task _feeding = Task.CompletedTask;
@@ -27,7 +34,10 @@ internal sealed class StudyGrain(Store store, CellRunner runner, ModelCache mode
     public async Task<Wire<StudyStatus>> Run(Wire<StudySpec> study)
     {
         StudySpec spec = new StudyPlan(study.Open()).Study;
-        if (await store.Studies.Find(Name) is not { State: ModelState.Running } || !spec.Equals(await store.Studies.Definition(Name)))
+        if (
+            await store.Studies.Find(Name) is not { State: ModelState.Running }
+            || !spec.Equals(await store.Studies.Definition(Name))
+        )
         {
             await store.Studies.Put(spec, time.GetUtcNow().Ticks);
         }
@@ -69,9 +79,13 @@ internal sealed class StudyGrain(Store store, CellRunner runner, ModelCache mode
         }
     }
 
-    public async IAsyncEnumerable<Wire<ReadStudyResultsResponse>> ReadResults([EnumeratorCancellation] CancellationToken cancellation)
+    public async IAsyncEnumerable<Wire<ReadStudyResultsResponse>> ReadResults(
+        [EnumeratorCancellation] CancellationToken cancellation
+    )
     {
-        await foreach (StudyRow[] rows in Rows((await Progress()).Plan).Chunk(RowsPerMessage).WithCancellation(cancellation))
+        await foreach (
+            StudyRow[] rows in Rows((await Progress()).Plan).Chunk(RowsPerMessage).WithCancellation(cancellation)
+        )
         {
             yield return new ReadStudyResultsResponse { Rows = { rows } };
         }
@@ -101,20 +115,28 @@ internal sealed class StudyGrain(Store store, CellRunner runner, ModelCache mode
         return (await Progress()).ToStatus();
     }
 
-    private async Task<StudyHead> Head() => await store.Studies.Find(Name) ?? throw new RequestException(
-        StatusCode.NotFound, $"there is no study '{Name}'; {Spelling.Hint(Name, [.. (await store.Studies.List()).Select(study => study.Name)])}");
+    private async Task<StudyHead> Head() =>
+        await store.Studies.Find(Name)
+        ?? throw new RequestException(
+            StatusCode.NotFound,
+            $"there is no study '{Name}'; {Spelling.Hint(Name, [.. (await store.Studies.List()).Select(study => study.Name)])}"
+        );
 
     private async Task<StudyProgress> Progress()
     {
         async Task<StudyProgress> Load(StudyHead head)
         {
-            StudySpec spec = await store.Studies.Definition(Name) ?? throw new RequestException(StatusCode.NotFound, $"study '{Name}' has just been deleted");
+            StudySpec spec = await store.Studies.Definition(Name)
+                ?? throw new RequestException(StatusCode.NotFound, $"study '{Name}' has just been deleted");
             List<(string, bool)> cells = await store.Studies.Cells(Name);
             return await workers.Requests.Run(() => new StudyProgress(head, new StudyPlan(spec), cells));
         }
 
         StudyHead current = await Head();
-        _progress = _progress is { Loading.IsFaulted: false } known && known.Version == current.Version ? known : (current.Version, Load(current));
+        _progress =
+            _progress is { Loading.IsFaulted: false } known && known.Version == current.Version
+                ? known
+                : (current.Version, Load(current));
         return await _progress.Value.Loading;
     }
 
@@ -151,8 +173,15 @@ internal sealed class StudyGrain(Store store, CellRunner runner, ModelCache mode
                     return;
                 }
 
-                int width = 2 + (2 * (await GrainFactory.GetGrain<ISchedulerGrain>(0).Status(withWork: false)).Open().Silos.Sum(silo => Math.Max(1, silo.Workers)));
-                for (Task tick = Task.Delay(Tick); !tick.IsCompleted && progress.Pending.Count + running.Count > 0;)
+                int width =
+                    2
+                    + (
+                        2
+                        * (await GrainFactory.GetGrain<ISchedulerGrain>(0).Status(withWork: false))
+                            .Open()
+                            .Silos.Sum(silo => Math.Max(1, silo.Workers))
+                    );
+                for (Task tick = Task.Delay(Tick); !tick.IsCompleted && progress.Pending.Count + running.Count > 0; )
                 {
                     while (running.Count < width && progress.Pending.TryDequeue(out (int Index, int Copies) next))
                     {
@@ -179,7 +208,10 @@ internal sealed class StudyGrain(Store store, CellRunner runner, ModelCache mode
         finally
         {
             await stop.CancelAsync();
-            await Task.WhenAll(running).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+            await Task.WhenAll(running)
+                .ConfigureAwait(
+                    ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
+                );
         }
     }
 

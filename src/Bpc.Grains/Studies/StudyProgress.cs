@@ -9,7 +9,8 @@ internal sealed class StudyProgress
 {
     private readonly Stopwatch _clock = Stopwatch.StartNew();
     private readonly int _doneAtStart;
-    private int _done, _failed;
+    private int _done,
+        _failed;
 
     public StudyProgress(StudyHead head, StudyPlan plan, List<(string Key, bool HasFailed)> stored)
     {
@@ -38,14 +39,24 @@ internal sealed class StudyProgress
 
     public Queue<(int Index, int Copies)> Pending { get; }
 
-    public void Count(int copies, bool hasFailed) => (_done, _failed) = (_done + copies, _failed + (hasFailed ? copies : 0));
+    public void Count(int copies, bool hasFailed) =>
+        (_done, _failed) = (_done + copies, _failed + (hasFailed ? copies : 0));
 
     public StudyStatus ToStatus()
     {
-        var status = new StudyStatus { Name = Head.Name, State = Head.State, Fits = Plan.Count, Done = _done, Failed = _failed };
+        var status = new StudyStatus
+        {
+            Name = Head.Name,
+            State = Head.State,
+            Fits = Plan.Count,
+            Done = _done,
+            Failed = _failed,
+        };
         if (Head.State == ModelState.Running && _done > _doneAtStart)
         {
-            status.SecondsLeft = Math.Round(_clock.Elapsed.TotalSeconds * (Plan.Count - _done) / (_done - _doneAtStart));
+            status.SecondsLeft = Math.Round(
+                _clock.Elapsed.TotalSeconds * (Plan.Count - _done) / (_done - _doneAtStart)
+            );
         }
 
         return status;

@@ -41,9 +41,10 @@ internal static class ModelFileFormat
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         byte[] Take(int count)
         {
-            byte[] bytes = count is >= 0 and <= LargestPart && count <= file.Length - file.Position
-                ? new byte[count]
-                : throw new InvalidDataException($"{name} is cut short or damaged; copy or export it again");
+            byte[] bytes =
+                count is >= 0 and <= LargestPart && count <= file.Length - file.Position
+                    ? new byte[count]
+                    : throw new InvalidDataException($"{name} is cut short or damaged; copy or export it again");
             file.ReadExactly(bytes);
             hash.AppendData(bytes);
             return bytes;
@@ -51,12 +52,16 @@ internal static class ModelFileFormat
 
         if (file.Length == 0 || !Magic.StartsWith(Take((int)Math.Min(file.Length, Magic.Length))))
         {
-            throw new InvalidDataException($"{name} is not a model file; make one with bpc export NAME --model FILE.bpc");
+            throw new InvalidDataException(
+                $"{name} is not a model file; make one with bpc export NAME --model FILE.bpc"
+            );
         }
 
         if (BinaryPrimitives.ReadUInt32LittleEndian(Take(4)) is > Version and uint version)
         {
-            throw new InvalidDataException($"{name} has model format {version}, from a newer bpc; this one reads up to format {Version}. Upgrade bpc");
+            throw new InvalidDataException(
+                $"{name} has model format {version}, from a newer bpc; this one reads up to format {Version}. Upgrade bpc"
+            );
         }
 
         List<(long, int)> parts = [];

@@ -25,8 +25,10 @@ internal static class ModelQueries
         };
         if (!hasConverged)
         {
-            ((IList<string>)response.Descriptor.Fields["warnings"].Accessor.GetValue(response))
-                .Insert(0, "NOT CONVERGED: the model's chains did not converge, so do not rely on these figures.");
+            ((IList<string>)response.Descriptor.Fields["warnings"].Accessor.GetValue(response)).Insert(
+                0,
+                "NOT CONVERGED: the model's chains did not converge, so do not rely on these figures."
+            );
         }
 
         return response;

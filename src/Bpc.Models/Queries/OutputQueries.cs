@@ -16,25 +16,42 @@ internal static class OutputQueries
         int output = Output(posterior, request.Output, request.Groups.Count + request.ByDegree.Count);
         string[] inputs = posterior.Model.Basis.InputNames();
         var response = new GetSobolResponse { Output = posterior.Model.Outputs[output].Name };
-        IEnumerable<InputGroup> groups = request.Groups.Count + request.ByDegree.Count > 0
-            ? request.Groups
-            : inputs.Select(input => new InputGroup { Inputs = { input } });
+        IEnumerable<InputGroup> groups =
+            request.Groups.Count + request.ByDegree.Count > 0
+                ? request.Groups
+                : inputs.Select(input => new InputGroup { Inputs = { input } });
         foreach (InputGroup group in groups)
         {
-            GroupSobolIndices shares = posterior.Sobol([.. group.Inputs.Select(name => Names.Find(name, inputs, "input", "groups"))], output);
-            response.Groups.Add(new GroupSobolIndex
-            {
-                Inputs = { group.Inputs },
-                Closed = shares.Closed.ToEstimate(),
-                Interaction = shares.Interaction.ToEstimate(),
-                Total = shares.Total.ToEstimate(),
-            });
+            GroupSobolIndices shares = posterior.Sobol(
+                [.. group.Inputs.Select(name => Names.Find(name, inputs, "input", "groups"))],
+                output
+            );
+            response.Groups.Add(
+                new GroupSobolIndex
+                {
+                    Inputs = { group.Inputs },
+                    Closed = shares.Closed.ToEstimate(),
+                    Interaction = shares.Interaction.ToEstimate(),
+                    Total = shares.Total.ToEstimate(),
+                }
+            );
         }
 
         foreach (string name in request.ByDegree)
         {
-            response.Degrees.Add(posterior.SobolByDegree(Names.Find(name, inputs, "input", "by_degree"), output)
-                .Select((share, k) => new DegreeSobolIndex { Input = name, Degree = k + 1, Share = share.ToEstimate() }));
+            response.Degrees.Add(
+                posterior
+                    .SobolByDegree(Names.Find(name, inputs, "input", "by_degree"), output)
+                    .Select(
+                        (share, k) =>
+                            new DegreeSobolIndex
+                            {
+                                Input = name,
+                                Degree = k + 1,
+                                Share = share.ToEstimate(),
+                            }
+                    )
+            );
         }
 
         return response;
@@ -51,17 +68,30 @@ internal static class OutputQueries
             Output = posterior.Model.Outputs[output].Name,
             Mean = exact?.Mean ?? draws.Average(),
             Sd = exact?.Sd ?? (draws.Length > 1 ? draws.StandardDeviation() : 0),
-            Quantiles = { levels.Select(p => new DistributionPoint { Probability = p, Value = exact?.Quantile(p) ?? Quantiles.Select(draws, p) }) },
+            Quantiles =
+            {
+                levels.Select(p => new DistributionPoint
+                {
+                    Probability = p,
+                    Value = exact?.Quantile(p) ?? Quantiles.Select(draws, p),
+                }),
+            },
             Exceedance =
             {
                 request.Thresholds.Select(threshold => new VarianceExceedance
                 {
                     Threshold = threshold,
-                    Probability = 1 - exact?.Cdf(threshold) ?? draws.Average(variance => variance > threshold ? 1.0 : 0),
+                    Probability =
+                        1 - exact?.Cdf(threshold) ?? draws.Average(variance => variance > threshold ? 1.0 : 0),
                 }),
             },
             Exact = exact is not null,
-            Parts = { exact?.Weights.Zip(exact.SquaredShifts, (weight, shift) => new ChiSquaredPart { Weight = weight, SquaredShift = shift }) ?? [] },
+            Parts =
+            {
+                exact?.Weights.Zip(exact.SquaredShifts, (weight, shift) =>
+                    new ChiSquaredPart { Weight = weight, SquaredShift = shift }
+                ) ?? [],
+            },
         };
     }
 
@@ -71,27 +101,46 @@ internal static class OutputQueries
         int samples = request.HasSamples ? request.Samples : OutputDistribution.DefaultSamples;
         double[] levels = Levels(request.Quantiles, [0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99]);
         OutputDistribution answer = OutputDistribution.Of(posterior, levels, request.Thresholds, output, samples);
-        bool isBeyondSample = levels.Concat(answer.Exceedance.Select(share => share.Mean)).Any(p => Math.Min(p, 1 - p) * samples < 10);
+        bool isBeyondSample = levels
+            .Concat(answer.Exceedance.Select(share => share.Mean))
+            .Any(p => Math.Min(p, 1 - p) * samples < 10);
         return new GetOutputDistributionResponse
         {
             Output = posterior.Model.Outputs[output].Name,
-            Quantiles = { answer.Quantiles.Zip(levels, (value, p) => new OutputQuantile { Probability = p, Value = value.ToEstimate() }) },
-            Exceedance = { answer.Exceedance.Zip(request.Thresholds, (p, at) => new OutputExceedance { Threshold = at, Probability = p.ToEstimate() }) },
+            Quantiles =
+            {
+                answer.Quantiles.Zip(levels, (value, p) =>
+                    new OutputQuantile { Probability = p, Value = value.ToEstimate() }
+                ),
+            },
+            Exceedance =
+            {
+                answer.Exceedance.Zip(request.Thresholds, (p, at) =>
+                    new OutputExceedance { Threshold = at, Probability = p.ToEstimate() }
+                ),
+            },
             Warnings =
             {
                 isBeyondSample
-                    ? [$"Fewer than 10 of the {samples:N0} sampled inputs lie in a tail that was asked about, so take that figure "
-                        + "as a bound; raise the number of samples to sharpen it."]
+                    ?
+                    [
+                        $"Fewer than 10 of the {samples:N0} sampled inputs lie in a tail that was asked about, so take that figure "
+                            + "as a bound; raise the number of samples to sharpen it.",
+                    ]
                     : [],
             },
         };
     }
 
-    private static int Output(Posterior posterior, string name, int questions) => questions <= MostQuestions
-        ? Names.FindOutput(name, [.. posterior.Model.Outputs.Select(output => output.Name)], "output")
-        : throw Refusal.Invalid("", $"ask for at most {MostQuestions:N0} figures in one call");
+    private static int Output(Posterior posterior, string name, int questions) =>
+        questions <= MostQuestions
+            ? Names.FindOutput(name, [.. posterior.Model.Outputs.Select(output => output.Name)], "output")
+            : throw Refusal.Invalid("", $"ask for at most {MostQuestions:N0} figures in one call");
 
-    private static double[] Levels(RepeatedField<double> requested, double[] defaults) => requested.All(p => p is >= 1e-6 and <= 1 - 1e-6)
-        ? requested.Count > 0 ? [.. requested] : defaults
-        : throw Refusal.Invalid("quantiles", "each probability must lie between 0.000001 and 0.999999");
+    private static double[] Levels(RepeatedField<double> requested, double[] defaults) =>
+        requested.All(p => p is >= 1e-6 and <= 1 - 1e-6)
+            ? requested.Count > 0
+                ? [.. requested]
+                : defaults
+            : throw Refusal.Invalid("quantiles", "each probability must lie between 0.000001 and 0.999999");
 }

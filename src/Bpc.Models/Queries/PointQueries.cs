@@ -18,20 +18,29 @@ internal static class PointQueries
             throw Refusal.Invalid("noise", "a gradient has no noise; ask for one or the other");
         }
 
-        double[] levels = request.OmitQuantiles ? [] : request.Quantiles.Count == 0 ? [0.05, 0.95] : [.. request.Quantiles.Distinct()];
+        double[] levels =
+            request.OmitQuantiles ? []
+            : request.Quantiles.Count == 0 ? [0.05, 0.95]
+            : [.. request.Quantiles.Distinct()];
         if (levels.Length > MostQuantiles)
         {
             throw Refusal.Invalid("quantiles", $"ask for at most {MostQuantiles}");
         }
 
         string[] inputs = posterior.Model.Basis.InputNames();
-        Matrix points = Points(posterior, request.Points, (request.Gradient ? inputs.Length : 1) * (2L + levels.Length));
+        Matrix points = Points(
+            posterior,
+            request.Points,
+            (request.Gradient ? inputs.Length : 1) * (2L + levels.Length)
+        );
         List<(string Name, double[] Values)> columns = [];
         void Add(string name, Func<Prediction> predict)
         {
             Prediction prediction = Refusal.At("quantiles", predict);
             columns.AddRange([($"{name}_mean", prediction.Mean), ($"{name}_sd", prediction.Sd)]);
-            columns.AddRange(levels.Select((level, k) => ($"{name}_q{level * 100:00.#######}", prediction.Quantiles.CopyColumn(k))));
+            columns.AddRange(
+                levels.Select((level, k) => ($"{name}_q{level * 100:00.#######}", prediction.Quantiles.CopyColumn(k)))
+            );
         }
 
         foreach ((int o, Observations output) in posterior.Model.Outputs.Index())
@@ -55,8 +64,16 @@ internal static class PointQueries
     {
         Matrix points = Points(posterior, request.Points, 1);
         Matrix covariance = Refusal.At("points", () => posterior.Covariance(points, request.Noise));
-        string[] names = [.. posterior.Model.Outputs.SelectMany(output => Enumerable.Range(1, points.Rows).Select(p => $"{output.Name}[{p}]"))];
-        Table table = new NumericTable(names, [.. Enumerable.Range(0, names.Length).SelectMany(covariance.CopyColumn)]).ToMessage();
+        string[] names =
+        [
+            .. posterior.Model.Outputs.SelectMany(output =>
+                Enumerable.Range(1, points.Rows).Select(p => $"{output.Name}[{p}]")
+            ),
+        ];
+        Table table = new NumericTable(
+            names,
+            [.. Enumerable.Range(0, names.Length).SelectMany(covariance.CopyColumn)]
+        ).ToMessage();
         return new GetCovarianceResponse { Covariance = table, Warnings = { Warnings(posterior, points, table) } };
     }
 
@@ -65,9 +82,16 @@ internal static class PointQueries
         Matrix points = Points(posterior, request.Points, request.Count);
         Matrix[] values = Refusal.At("count", () => posterior.DrawFunctions(points, request.Count));
         Table table = ToTable(
-            [.. posterior.Model.Outputs.SelectMany((output, o) =>
-                Enumerable.Range(0, request.Count).Select(k => ($"{output.Name}_draw{k + 1}", values[o].Row(k).ToArray())))],
-            points);
+            [
+                .. posterior.Model.Outputs.SelectMany(
+                    (output, o) =>
+                        Enumerable
+                            .Range(0, request.Count)
+                            .Select(k => ($"{output.Name}_draw{k + 1}", values[o].Row(k).ToArray()))
+                ),
+            ],
+            points
+        );
         return new DrawFunctionsResponse { Values = table, Warnings = { Warnings(posterior, points, table) } };
     }
 
@@ -80,7 +104,12 @@ internal static class PointQueries
             throw Refusal.Invalid("points", $"this call takes at most {most:N0} points; send them in parts");
         }
 
-        int[] columns = [.. posterior.Model.Basis.Inputs.Select(input => Names.Find(input.Name, table.Columns, "column", "points.columns"))];
+        int[] columns =
+        [
+            .. posterior.Model.Basis.Inputs.Select(input =>
+                Names.Find(input.Name, table.Columns, "column", "points.columns")
+            ),
+        ];
         var all = new Matrix(table.Values, table.Rows, table.Columns.Count);
         var points = new Matrix(columns.Length, table.Rows);
         for (int i = 0; i < columns.Length; i++)
@@ -113,8 +142,12 @@ internal static class PointQueries
     }
 
     private static IEnumerable<string> Warnings(Posterior posterior, Matrix points, Table answer) =>
-    [
-        .. InputWarnings.OutsideSupport(posterior.Model.Basis.Inputs, points).Select(warning => $"{warning} Predictions there are extrapolations."),
-        .. answer.Missing.Count == 0 ? [] : (string[])["Some points have no result, because an input is missing or impossible there."],
-    ];
+        [
+            .. InputWarnings
+                .OutsideSupport(posterior.Model.Basis.Inputs, points)
+                .Select(warning => $"{warning} Predictions there are extrapolations."),
+            .. answer.Missing.Count == 0
+                ? []
+                : (string[])["Some points have no result, because an input is missing or impossible there."],
+        ];
 }

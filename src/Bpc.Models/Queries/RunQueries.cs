@@ -11,27 +11,62 @@ internal static class RunQueries
 {
     public static SuggestRunsResponse Suggest(Posterior posterior, SuggestRunsRequest request)
     {
-        int? output = request.Output.Length == 0 ? null : Names.FindOutput(request.Output, [.. posterior.Model.Outputs.Select(data => data.Name)], "output");
+        int? output =
+            request.Output.Length == 0
+                ? null
+                : Names.FindOutput(request.Output, [.. posterior.Model.Outputs.Select(data => data.Name)], "output");
         Suggestion runs = Refusal.At("count", () => Suggestion.For(posterior, request.Count, output));
-        return new SuggestRunsResponse { Points = ToTable(posterior.Model.Basis.Inputs, runs.Points), VarianceReduction = runs.VarianceReduction };
+        return new SuggestRunsResponse
+        {
+            Points = ToTable(posterior.Model.Basis.Inputs, runs.Points),
+            VarianceReduction = runs.VarianceReduction,
+        };
     }
 
     public static DesignRunsResponse Design(DesignRunsRequest request)
     {
-        if (request.Inputs.Count is 0 or > Core.Bases.PolynomialBasis.InputLimit || request.Inputs.DistinctBy(input => input.Name).Count() < request.Inputs.Count)
+        if (
+            request.Inputs.Count is 0 or > Core.Bases.PolynomialBasis.InputLimit
+            || request.Inputs.DistinctBy(input => input.Name).Count() < request.Inputs.Count
+        )
         {
-            throw Refusal.Invalid("inputs", $"list from 1 to {Core.Bases.PolynomialBasis.InputLimit:N0} inputs, each once and with its distribution");
+            throw Refusal.Invalid(
+                "inputs",
+                $"list from 1 to {Core.Bases.PolynomialBasis.InputLimit:N0} inputs, each once and with its distribution"
+            );
         }
 
-        Input[] inputs = [.. request.Inputs.Select((input, i) => Refusal.At(
-            $"inputs[{i}]",
-            () => NamePattern.IsPattern(Names.Check(input.Name, "name")) || input.Empirical is not null
-                ? throw Refusal.Invalid("", "a design has no data, so it needs a plain name and a distribution other than empirical")
-                : new Input(input.Name, MarginalMapping.From(input, new ModelSpec(), SpecTables.None)),
-            $"input {input.Name}: "))];
-        return new DesignRunsResponse { Points = ToTable(inputs, Refusal.At("count", () => SpaceFillingDesign.Of(inputs, request.Count, request.HasSeed ? request.Seed : 1))) };
+        Input[] inputs =
+        [
+            .. request.Inputs.Select(
+                (input, i) =>
+                    Refusal.At(
+                        $"inputs[{i}]",
+                        () =>
+                            NamePattern.IsPattern(Names.Check(input.Name, "name")) || input.Empirical is not null
+                                ? throw Refusal.Invalid(
+                                    "",
+                                    "a design has no data, so it needs a plain name and a distribution other than empirical"
+                                )
+                                : new Input(input.Name, MarginalMapping.From(input, new ModelSpec(), SpecTables.None)),
+                        $"input {input.Name}: "
+                    )
+            ),
+        ];
+        return new DesignRunsResponse
+        {
+            Points = ToTable(
+                inputs,
+                Refusal.At("count", () =>
+                    SpaceFillingDesign.Of(inputs, request.Count, request.HasSeed ? request.Seed : 1)
+                )
+            ),
+        };
     }
 
     private static Table ToTable(IEnumerable<Input> inputs, Matrix points) =>
-        new NumericTable([.. inputs.Select(input => input.Name)], [.. Enumerable.Range(0, points.Rows).SelectMany(points.Transposed.CopyColumn)]).ToMessage();
+        new NumericTable(
+            [.. inputs.Select(input => input.Name)],
+            [.. Enumerable.Range(0, points.Rows).SelectMany(points.Transposed.CopyColumn)]
+        ).ToMessage();
 }

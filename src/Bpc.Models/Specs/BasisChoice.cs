@@ -18,16 +18,25 @@ internal sealed class BasisChoice
     {
         (_spec, _factory, _tables) = (spec, factory, tables);
         bool ListsTerms(GaussianSpec prior) =>
-            prior.Mean.Count + prior.SdByTerm.Count + prior.Covariance.Count > 0 || prior.Terms.Any(term => term.Degrees.Values.Sum(degree => (long)degree) > 1);
-        if (spec.Conditions.Any(condition => condition.Weights is not null)
-            || (spec.Prior.Gaussian is not null && GaussianMapping.ByOutput(spec).Any(own => ListsTerms(own.Belief))))
+            prior.Mean.Count + prior.SdByTerm.Count + prior.Covariance.Count > 0
+            || prior.Terms.Any(term => term.Degrees.Values.Sum(degree => (long)degree) > 1);
+        if (
+            spec.Conditions.Any(condition => condition.Weights is not null)
+            || (spec.Prior.Gaussian is not null && GaussianMapping.ByOutput(spec).Any(own => ListsTerms(own.Belief)))
+        )
         {
-            throw Refusal.Invalid("basis", "the spec speaks of single terms, so it must give the basis, such as {total_order: {degree: 2}}");
+            throw Refusal.Invalid(
+                "basis",
+                "the spec speaks of single terms, so it must give the basis, such as {total_order: {degree: 2}}"
+            );
         }
 
         _search = Refusal.At("basis", () =>
         {
-            (int interaction, Dictionary<int, int> caps) = BasisMapping.Caps(spec.Basis, [.. factory.Inputs.Select(input => input.Name)]);
+            (int interaction, Dictionary<int, int> caps) = BasisMapping.Caps(
+                spec.Basis,
+                [.. factory.Inputs.Select(input => input.Name)]
+            );
             return new BasisSearch
             {
                 MaxTerms = spec.Basis.Automatic.HasMaxTerms ? spec.Basis.Automatic.MaxTerms : null,
@@ -41,17 +50,28 @@ internal sealed class BasisChoice
     /// <summary>A small basis on which the rest of the spec can be checked, with room for its conditions.</summary>
     public BasisSpec Provisional()
     {
-        int count = _spec.Conditions.Count, inputs = _factory.Inputs.Length;
-        return TotalOrder(Enumerable.Range(1, Math.Clamp(count, 1, 16))
-            .Last(degree => degree == 1 || MathNet.Numerics.SpecialFunctions.Binomial(inputs + degree, degree) <= 600));
+        int count = _spec.Conditions.Count,
+            inputs = _factory.Inputs.Length;
+        return TotalOrder(
+            Enumerable
+                .Range(1, Math.Clamp(count, 1, 16))
+                .Last(degree =>
+                    degree == 1 || MathNet.Numerics.SpecialFunctions.Binomial(inputs + degree, degree) <= 600
+                )
+        );
     }
 
     /// <summary>The terms of the models that the prior comes from, as far as they are in these inputs.</summary>
     public BasisSpec OfModels(IEnumerable<Posterior> models)
     {
         HashSet<string> names = [.. _factory.Inputs.Select(input => input.Name)];
-        IEnumerable<TermSpec> terms = models.Select(model => model.Model.Basis).SelectMany(basis =>
-            BasisMapping.Explicit(basis, basis.Terms).Explicit.Terms.Where(term => term.Degrees.Keys.All(names.Contains)));
+        IEnumerable<TermSpec> terms = models
+            .Select(model => model.Model.Basis)
+            .SelectMany(basis =>
+                BasisMapping
+                    .Explicit(basis, basis.Terms)
+                    .Explicit.Terms.Where(term => term.Degrees.Keys.All(names.Contains))
+            );
         IEnumerable<TermSpec> linear = _factory.Inputs.Select(input => new TermSpec { Degrees = { [input.Name] = 1 } });
         return new BasisSpec(_spec.Basis) { Explicit = new ExplicitSpec { Terms = { linear.Union(terms) } } };
     }
@@ -60,7 +80,12 @@ internal sealed class BasisChoice
     {
         if (_spec.Prior.Adaptive is not null)
         {
-            PolynomialBasis basis = _search.Choose(_factory.Inputs, _factory.Outputs, (AdaptivePrior)PriorMapping.From(_spec.Prior), cancellation);
+            PolynomialBasis basis = _search.Choose(
+                _factory.Inputs,
+                _factory.Outputs,
+                (AdaptivePrior)PriorMapping.From(_spec.Prior),
+                cancellation
+            );
             return (BasisMapping.Explicit(basis, basis.Terms), basis.Description);
         }
 
@@ -80,7 +105,9 @@ internal sealed class BasisChoice
         try
         {
             (OutputSpec own, GaussianSpec belief, _) = GaussianMapping.ByOutput(_spec).ElementAt(output);
-            return new GaussianPrior(GaussianMapping.From(belief, basis, new PriorBorrowing(basis, _tables, null, []).Borrow(own, belief)));
+            return new GaussianPrior(
+                GaussianMapping.From(belief, basis, new PriorBorrowing(basis, _tables, null, []).Borrow(own, belief))
+            );
         }
         catch (InvalidModelException)
         {

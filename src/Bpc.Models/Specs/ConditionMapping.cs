@@ -8,24 +8,30 @@ namespace Bpc.Models.Specs;
 
 internal static class ConditionMapping
 {
-    public static Condition From(ConditionSpec spec, PolynomialBasis basis, string[] outputs) => new(
-        Names.FindOutput(spec.Output, outputs, "output"),
-        FunctionalOf(spec, basis),
-        Given(spec.HasValue, spec.Value, "value"),
-        spec.Sd,
-        spec.Mode switch
-        {
-            "" or "replace" => ConditionMode.Replace,
-            "observe" => ConditionMode.Observe,
-            _ => throw Refusal.Invalid("mode", "it must be replace or observe"),
-        });
+    public static Condition From(ConditionSpec spec, PolynomialBasis basis, string[] outputs) =>
+        new(
+            Names.FindOutput(spec.Output, outputs, "output"),
+            FunctionalOf(spec, basis),
+            Given(spec.HasValue, spec.Value, "value"),
+            spec.Sd,
+            spec.Mode switch
+            {
+                "" or "replace" => ConditionMode.Replace,
+                "observe" => ConditionMode.Observe,
+                _ => throw Refusal.Invalid("mode", "it must be replace or observe"),
+            }
+        );
 
     public static Matrix? Covariance(ModelSpec spec)
     {
-        int count = spec.Conditions.Count, given = spec.ConditionCovariance.Count;
-        return given == 0 ? null : given == (long)count * count
-            ? new Matrix([.. spec.ConditionCovariance], count, count)
-            : throw Refusal.Invalid("condition_covariance", $"{count} conditions need {count} × {count} numbers, but there are {given}");
+        int count = spec.Conditions.Count,
+            given = spec.ConditionCovariance.Count;
+        return given == 0 ? null
+            : given == (long)count * count ? new Matrix([.. spec.ConditionCovariance], count, count)
+            : throw Refusal.Invalid(
+                "condition_covariance",
+                $"{count} conditions need {count} × {count} numbers, but there are {given}"
+            );
     }
 
     private static Functional FunctionalOf(ConditionSpec spec, PolynomialBasis basis)
@@ -36,9 +42,15 @@ internal static class ConditionMapping
             { Mean: not null } => Functional.Mean,
             { Point: { } point } => Functional.ValueAt(Point(point.At, inputs, "point.at")),
             { Derivative: { } slope } => Functional.DerivativeAt(
-                Point(slope.At, inputs, "derivative.at"), Names.Find(slope.Input, inputs, "input", "derivative.input")),
+                Point(slope.At, inputs, "derivative.at"),
+                Names.Find(slope.Input, inputs, "input", "derivative.input")
+            ),
             { Average: { } average } => Functional.AverageOver(
-                average.Box.ToDictionary(side => Names.Find(side.Key, inputs, "input", "average.box"), side => Bounds(side.Value))),
+                average.Box.ToDictionary(
+                    side => Names.Find(side.Key, inputs, "input", "average.box"),
+                    side => Bounds(side.Value)
+                )
+            ),
             { Weights: { } weights } => Functional.Weights(Weights(weights, basis)),
             _ => throw Refusal.Invalid("", "say what the value is of: mean, point, derivative, average or weights"),
         };

@@ -16,13 +16,18 @@ internal static class GaussianMapping
             Names.Find(name, [.. spec.Outputs.Select(output => output.Name)], "output", "prior.gaussian.outputs");
             if (own.Outputs.Count > 0)
             {
-                throw Refusal.Invalid($"prior.gaussian.outputs.{name}.outputs", "an output's prior has no outputs of its own");
+                throw Refusal.Invalid(
+                    $"prior.gaussian.outputs.{name}.outputs",
+                    "an output's prior has no outputs of its own"
+                );
             }
         }
 
-        return spec.Outputs.Select(output => shared.Outputs.TryGetValue(output.Name, out GaussianSpec? own)
-            ? (output, own, $"prior.gaussian.outputs.{output.Name}")
-            : (output, shared, "prior.gaussian"));
+        return spec.Outputs.Select(output =>
+            shared.Outputs.TryGetValue(output.Name, out GaussianSpec? own)
+                ? (output, own, $"prior.gaussian.outputs.{output.Name}")
+                : (output, shared, "prior.gaussian")
+        );
     }
 
     public static GaussianBelief From(GaussianSpec spec, PolynomialBasis basis, BorrowedPrior? borrowed)
@@ -32,11 +37,15 @@ internal static class GaussianMapping
             throw Refusal.Invalid("", "give either mean or mean_from, not both");
         }
 
-        double[] mean = borrowed is not null ? [.. borrowed.Mean]
-            : spec.Mean.Count > 0 ? Sized(spec.Mean, basis.Count, "mean") : new double[basis.Count];
+        double[] mean =
+            borrowed is not null ? [.. borrowed.Mean]
+            : spec.Mean.Count > 0 ? Sized(spec.Mean, basis.Count, "mean")
+            : new double[basis.Count];
         double[] sds = Sds(spec, basis);
-        double[]? full = borrowed is { Covariance.Count: > 0 } ? [.. borrowed.Covariance]
-            : spec.Covariance.Count > 0 ? Sized(spec.Covariance, (long)basis.Count * basis.Count, "covariance") : null;
+        double[]? full =
+            borrowed is { Covariance.Count: > 0 } ? [.. borrowed.Covariance]
+            : spec.Covariance.Count > 0 ? Sized(spec.Covariance, (long)basis.Count * basis.Count, "covariance")
+            : null;
         foreach ((int i, TermBelief term) in spec.Terms.Index())
         {
             int j = BasisMapping.Find(term.Degrees, basis, $"terms[{i}]");
@@ -49,7 +58,9 @@ internal static class GaussianMapping
             }
         }
 
-        return full is null ? GaussianBelief.WithSds(mean, sds) : GaussianBelief.WithCovariance(mean, new Matrix(full, basis.Count, basis.Count));
+        return full is null
+            ? GaussianBelief.WithSds(mean, sds)
+            : GaussianBelief.WithCovariance(mean, new Matrix(full, basis.Count, basis.Count));
     }
 
     public static double[] Sds(GaussianSpec spec, PolynomialBasis basis)
@@ -60,11 +71,20 @@ internal static class GaussianMapping
             throw Refusal.Invalid("", "give only one of sd, sd_by_degree, sd_by_term and a covariance");
         }
 
-        return spec.SdByTerm.Count > 0 ? Sized(spec.SdByTerm, basis.Count, "sd_by_term") : [.. basis.Terms.Select(term =>
-            spec.SdByDegree.Count > 0 ? spec.SdByDegree[Math.Min(term.TotalDegree, spec.SdByDegree.Count - 1)] : spec.HasSd ? spec.Sd : 1)];
+        return spec.SdByTerm.Count > 0
+            ? Sized(spec.SdByTerm, basis.Count, "sd_by_term")
+            :
+            [
+                .. basis.Terms.Select(term =>
+                    spec.SdByDegree.Count > 0 ? spec.SdByDegree[Math.Min(term.TotalDegree, spec.SdByDegree.Count - 1)]
+                    : spec.HasSd ? spec.Sd
+                    : 1
+                ),
+            ];
     }
 
-    private static double[] Sized(RepeatedField<double> values, long count, string field) => values.Count == count
-        ? [.. values]
-        : throw Refusal.Invalid(field, $"the basis needs {count:N0} numbers here, but there are {values.Count:N0}");
+    private static double[] Sized(RepeatedField<double> values, long count, string field) =>
+        values.Count == count
+            ? [.. values]
+            : throw Refusal.Invalid(field, $"the basis needs {count:N0} numbers here, but there are {values.Count:N0}");
 }

@@ -10,12 +10,19 @@ internal sealed class InputResolver(ModelSpec spec, SpecTables tables, List<stri
         List<(InputSpec Input, string Field)> inputs = Expand();
         if (inputs.Count > PolynomialBasis.InputLimit)
         {
-            throw Refusal.Invalid("inputs", $"there are {inputs.Count:N0} inputs, and the limit is {PolynomialBasis.InputLimit:N0}");
+            throw Refusal.Invalid(
+                "inputs",
+                $"there are {inputs.Count:N0} inputs, and the limit is {PolynomialBasis.InputLimit:N0}"
+            );
         }
 
         string[] names = [.. inputs.Select(entry => entry.Input.Name)];
-        OutputRows[] rows = [.. spec.Outputs.Select((output, o) => new OutputRows(output, names, tables, $"outputs[{o}]"))];
-        List<string> constant = [], assumed = [];
+        OutputRows[] rows =
+        [
+            .. spec.Outputs.Select((output, o) => new OutputRows(output, names, tables, $"outputs[{o}]")),
+        ];
+        List<string> constant = [],
+            assumed = [];
         foreach ((int i, (InputSpec input, string field)) in inputs.Index())
         {
             double[] values = [.. rows.SelectMany(output => output.Input(i))];
@@ -38,14 +45,20 @@ internal sealed class InputResolver(ModelSpec spec, SpecTables tables, List<stri
 
         if (constant.Count == inputs.Count)
         {
-            throw Refusal.Invalid("inputs", inputs.Count == 0
-                ? "the table has no column that could be an input; add the inputs' columns"
-                : "no input varies between the rows, so nothing can be learnt of their effect; add runs at other points");
+            throw Refusal.Invalid(
+                "inputs",
+                inputs.Count == 0
+                    ? "the table has no column that could be an input; add the inputs' columns"
+                    : "no input varies between the rows, so nothing can be learnt of their effect; add runs at other points"
+            );
         }
 
         Warn(constant, $"Left out, because constant in the data: {Spelling.List(constant)}.");
-        Warn(assumed, $"No distribution was given for {Spelling.List(assumed)}; each is taken as uniform over its range in the "
-            + "data. The mean, variance and Sobol' indices depend on this: declare the inputs in a spec to change it.");
+        Warn(
+            assumed,
+            $"No distribution was given for {Spelling.List(assumed)}; each is taken as uniform over its range in the "
+                + "data. The mean, variance and Sobol' indices depend on this: declare the inputs in a spec to change it."
+        );
         return [.. inputs.Select(entry => entry.Input).Where(input => !constant.Contains(input.Name))];
     }
 
@@ -53,13 +66,23 @@ internal sealed class InputResolver(ModelSpec spec, SpecTables tables, List<stri
     {
         NumericTable[] own = [.. spec.Outputs.Select((output, o) => tables.Get(output.Data, $"outputs[{o}].data"))];
         string[] all = [.. own.SelectMany(table => table.Columns).Distinct()];
-        HashSet<string> outputs = [.. spec.Outputs.SelectMany(output => new[] { output.Column, output.Noise?.SdColumn ?? "" })];
-        foreach ((int i, string pattern) in spec.IgnoreColumns.Index().Where(entry => !NamePattern.IsPattern(entry.Item)))
+        HashSet<string> outputs =
+        [
+            .. spec.Outputs.SelectMany(output => new[] { output.Column, output.Noise?.SdColumn ?? "" }),
+        ];
+        foreach (
+            (int i, string pattern) in spec.IgnoreColumns.Index().Where(entry => !NamePattern.IsPattern(entry.Item))
+        )
         {
             Names.Find(pattern, all, "column", $"ignore_columns[{i}]");
         }
 
-        string[] free = [.. all.Where(name => !outputs.Contains(name) && !spec.IgnoreColumns.Any(pattern => NamePattern.Matches(pattern, name)))];
+        string[] free =
+        [
+            .. all.Where(name =>
+                !outputs.Contains(name) && !spec.IgnoreColumns.Any(pattern => NamePattern.Matches(pattern, name))
+            ),
+        ];
         if (spec.Inputs.Count == 0)
         {
             List<string> partial = [.. free.Where(name => !own.All(table => table.Columns.Contains(name)))];
@@ -68,12 +91,14 @@ internal sealed class InputResolver(ModelSpec spec, SpecTables tables, List<stri
         }
 
         // A column that is named outright belongs to that entry, wherever a pattern stands.
-        HashSet<string> named = [.. spec.Inputs.Select(input => input.Name)], taken = [];
+        HashSet<string> named = [.. spec.Inputs.Select(input => input.Name)],
+            taken = [];
         List<(InputSpec, string)> inputs = [];
         foreach ((int i, InputSpec input) in spec.Inputs.Index())
         {
             string field = $"inputs[{i}]";
-            bool isPattern = NamePattern.IsPattern(Names.Check(input.Name, $"{field}.name")) && !all.Contains(input.Name);
+            bool isPattern =
+                NamePattern.IsPattern(Names.Check(input.Name, $"{field}.name")) && !all.Contains(input.Name);
             if (isPattern && !free.Any(name => NamePattern.Matches(input.Name, name)))
             {
                 throw Refusal.Invalid(field, $"no column matches '{input.Name}'; choose from {Spelling.List(free)}");
@@ -81,10 +106,19 @@ internal sealed class InputResolver(ModelSpec spec, SpecTables tables, List<stri
 
             if (!isPattern && (outputs.Contains(input.Name) || !taken.Add(input.Name)))
             {
-                throw Refusal.Invalid(field, $"'{input.Name}' is already an input, an output or a noise column; name it once");
+                throw Refusal.Invalid(
+                    field,
+                    $"'{input.Name}' is already an input, an output or a noise column; name it once"
+                );
             }
 
-            foreach (string name in isPattern ? free.Where(name => NamePattern.Matches(input.Name, name) && !named.Contains(name) && taken.Add(name)) : [input.Name])
+            foreach (
+                string name in isPattern
+                    ? free.Where(name =>
+                        NamePattern.Matches(input.Name, name) && !named.Contains(name) && taken.Add(name)
+                    )
+                    : [input.Name]
+            )
             {
                 foreach (string data in spec.Outputs.Select(output => output.Data).Distinct())
                 {

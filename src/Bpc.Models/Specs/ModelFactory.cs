@@ -14,8 +14,16 @@ internal sealed class ModelFactory
     public ModelFactory(ModelSpec resolved, SpecTables tables)
     {
         _spec = resolved;
-        Inputs = [.. resolved.Inputs.Select(input => new Input(input.Name, MarginalMapping.From(input, resolved, tables)))];
-        Rows = [.. resolved.Outputs.Select((output, o) => new OutputRows(output, [.. Inputs.Select(input => input.Name)], tables, $"outputs[{o}]"))];
+        Inputs =
+        [
+            .. resolved.Inputs.Select(input => new Input(input.Name, MarginalMapping.From(input, resolved, tables))),
+        ];
+        Rows =
+        [
+            .. resolved.Outputs.Select(
+                (output, o) => new OutputRows(output, [.. Inputs.Select(input => input.Name)], tables, $"outputs[{o}]")
+            ),
+        ];
         Outputs = [.. Rows.Select((rows, o) => At($"outputs[{o}]", rows.ToObservations))];
     }
 
@@ -36,7 +44,10 @@ internal sealed class ModelFactory
         PolynomialBasis basis = At("basis", () => BasisMapping.From(spec, Inputs));
         return (long)basis.Count * Outputs.Length <= Limits.Coefficients
             ? basis
-            : throw Invalid("basis", $"terms × outputs may be at most {Limits.Coefficients:N0}; lower the degree or split the outputs");
+            : throw Invalid(
+                "basis",
+                $"terms × outputs may be at most {Limits.Coefficients:N0}; lower the degree or split the outputs"
+            );
     }
 
     public StoredModel Build(ModelDefinition definition, PolynomialBasis basis)
@@ -44,14 +55,30 @@ internal sealed class ModelFactory
         string[] names = [.. _spec.Outputs.Select(output => output.Name)];
         Prior prior = _spec.Prior.Gaussian is null
             ? At("prior", () => PriorMapping.From(_spec.Prior))
-            : new GaussianPrior(GaussianMapping.ByOutput(_spec).Select(own =>
-                At(own.Field, () => GaussianMapping.From(own.Belief, basis, definition.Borrowed.GetValueOrDefault(own.Output.Name)))));
+            : new GaussianPrior(
+                GaussianMapping
+                    .ByOutput(_spec)
+                    .Select(own =>
+                        At(own.Field, () =>
+                            GaussianMapping.From(
+                                own.Belief,
+                                basis,
+                                definition.Borrowed.GetValueOrDefault(own.Output.Name)
+                            )
+                        )
+                    )
+            );
         var model = new Model(
             basis,
             Outputs,
             prior,
-            [.. _spec.Conditions.Select((condition, i) => At($"conditions[{i}]", () => ConditionMapping.From(condition, basis, names)))],
-            ConditionMapping.Covariance(_spec));
+            [
+                .. _spec.Conditions.Select(
+                    (condition, i) => At($"conditions[{i}]", () => ConditionMapping.From(condition, basis, names))
+                ),
+            ],
+            ConditionMapping.Covariance(_spec)
+        );
         return new StoredModel(definition, model, [.. Rows.Select(rows => rows.Kept)]);
     }
 }

@@ -16,7 +16,9 @@ internal sealed class OutputRows
         _output = output;
         _values = tables.Column(output.Data, output.Column, field);
         _inputs = [.. inputs.Select(input => tables.Column(output.Data, input, "inputs"))];
-        _noiseSds = output.Noise is { HasSdColumn: true } noise ? tables.Column(output.Data, noise.SdColumn, $"{field}.noise") : null;
+        _noiseSds = output.Noise is { HasSdColumn: true } noise
+            ? tables.Column(output.Data, noise.SdColumn, $"{field}.noise")
+            : null;
         bool[] isLacking = new bool[_values.Length];
         foreach (double[] column in (double[][])[_values, _noiseSds ?? _values, .. _inputs])
         {
@@ -26,22 +28,31 @@ internal sealed class OutputRows
             }
         }
 
-        int[] wanted = output.Rows.Count == 0 ? [.. Enumerable.Range(1, _values.Length)] : [.. output.Rows.Distinct().Order()];
+        int[] wanted =
+            output.Rows.Count == 0 ? [.. Enumerable.Range(1, _values.Length)] : [.. output.Rows.Distinct().Order()];
         if (wanted[0] < 1 || wanted[^1] > _values.Length)
         {
-            throw Refusal.Invalid($"{field}.rows", $"the rows of {tables.NameOf(output.Data)} run from 1 to {_values.Length}");
+            throw Refusal.Invalid(
+                $"{field}.rows",
+                $"the rows of {tables.NameOf(output.Data)} run from 1 to {_values.Length}"
+            );
         }
 
         Kept = [.. wanted.Select(row => row - 1).Where(row => !isLacking[row])];
         int[] dropped = [.. wanted.Where(row => isLacking[row - 1])];
         if (Kept.Length == 0)
         {
-            throw Refusal.Invalid(field, $"no row of {tables.NameOf(output.Data)} has both {output.Column} and all the inputs");
+            throw Refusal.Invalid(
+                field,
+                $"no row of {tables.NameOf(output.Data)} has both {output.Column} and all the inputs"
+            );
         }
 
-        Warning = dropped.Length == 0 ? null
-            : $"{dropped.Length:N0} of {wanted.Length:N0} rows of {tables.NameOf(output.Data)} are left out for {output.Name}, "
-            + $"because a value is missing: row{(dropped.Length == 1 ? "" : "s")} {Spelling.List(dropped)}.";
+        Warning =
+            dropped.Length == 0
+                ? null
+                : $"{dropped.Length:N0} of {wanted.Length:N0} rows of {tables.NameOf(output.Data)} are left out for {output.Name}, "
+                    + $"because a value is missing: row{(dropped.Length == 1 ? "" : "s")} {Spelling.List(dropped)}.";
     }
 
     /// <summary>Positions in the table, from 0.</summary>
@@ -59,8 +70,18 @@ internal sealed class OutputRows
             Input(i).ToArray().CopyTo(columns.Row(i));
         }
 
-        Noise noise = _noiseSds is { } sds ? Noise.PerRow(Kept.Select(row => sds[row]))
-            : _output.Noise is { HasSd: true } known ? Noise.Known(known.Sd) : Noise.Inferred;
-        return new Observations(_output.Name, columns.Transposed, [.. Kept.Select(row => _values[row])], noise with { StudentDf = _output.Noise?.StudentT?.Df });
+        Noise noise =
+            _noiseSds is { } sds ? Noise.PerRow(Kept.Select(row => sds[row]))
+            : _output.Noise is { HasSd: true } known ? Noise.Known(known.Sd)
+            : Noise.Inferred;
+        return new Observations(
+            _output.Name,
+            columns.Transposed,
+            [.. Kept.Select(row => _values[row])],
+            noise with
+            {
+                StudentDf = _output.Noise?.StudentT?.Df,
+            }
+        );
     }
 }

@@ -7,7 +7,11 @@ namespace Bpc.Models.Specs;
 
 /// <summary>Takes a Gaussian prior's mean, and perhaps its covariance, from a cheaper model's table or a stored model.</summary>
 internal sealed class PriorBorrowing(
-    PolynomialBasis basis, SpecTables tables, IReadOnlyDictionary<string, Posterior>? models, List<string> warnings)
+    PolynomialBasis basis,
+    SpecTables tables,
+    IReadOnlyDictionary<string, Posterior>? models,
+    List<string> warnings
+)
 {
     /// <summary>Null if there is nothing to take, or no stored models are at hand.</summary>
     public BorrowedPrior? Borrow(OutputSpec output, GaussianSpec belief)
@@ -20,14 +24,20 @@ internal sealed class PriorBorrowing(
         bool isTable = Needed.OneOf(
             source.Data.Length + source.Column.Length > 0,
             source.Model.Length + source.Output.Length > 0 || source.Covariance,
-            "data (with column) or model (with output and covariance)");
+            "data (with column) or model (with output and covariance)"
+        );
         if (!isTable)
         {
             string name = Names.Check(source.Model, "model");
             return models is null ? null : FromModel(models[name], source, output, belief);
         }
 
-        var cheap = new OutputSpec { Name = "the prior's mean", Data = source.Data, Column = source.Column.Length > 0 ? source.Column : output.Column };
+        var cheap = new OutputSpec
+        {
+            Name = "the prior's mean",
+            Data = source.Data,
+            Column = source.Column.Length > 0 ? source.Column : output.Column,
+        };
         var rows = new OutputRows(cheap, basis.InputNames(), tables, "data");
         warnings.AddRange(rows.Warning is null ? [] : [rows.Warning]);
         return new BorrowedPrior { Mean = { GaussianBelief.LeastSquares(basis, rows.ToObservations()) } };
@@ -36,17 +46,28 @@ internal sealed class PriorBorrowing(
     private BorrowedPrior FromModel(Posterior posterior, MeanSource source, OutputSpec output, GaussianSpec belief)
     {
         string[] outputs = [.. posterior.Model.Outputs.Select(data => data.Name)];
-        int position = Names.FindOutput(source.Output.Length == 0 && outputs.Contains(output.Name) ? output.Name : source.Output, outputs, "output");
+        int position = Names.FindOutput(
+            source.Output.Length == 0 && outputs.Contains(output.Name) ? output.Name : source.Output,
+            outputs,
+            "output"
+        );
         var borrowed = new BorrowedPrior { Mean = { GaussianBelief.MeanOf(posterior, position, basis) } };
         string[] lacking = [.. posterior.Model.Basis.InputNames().Except(basis.InputNames())];
         if (lacking.Length > 0)
         {
-            warnings.Add($"Model {source.Model} also depends on {Spelling.List(lacking)}; the prior takes its average over them.");
+            warnings.Add(
+                $"Model {source.Model} also depends on {Spelling.List(lacking)}; the prior takes its average over them."
+            );
         }
 
         if (source.Covariance)
         {
-            Matrix covariance = GaussianBelief.CovarianceOf(posterior, position, basis, GaussianMapping.Sds(belief, basis));
+            Matrix covariance = GaussianBelief.CovarianceOf(
+                posterior,
+                position,
+                basis,
+                GaussianMapping.Sds(belief, basis)
+            );
             borrowed.Covariance.Add(Enumerable.Range(0, basis.Count).SelectMany(covariance.CopyColumn));
         }
 

@@ -8,21 +8,33 @@ internal static class SamplerMapping
     public static SamplerSpec Resolve(SamplerSpec? spec, int width)
     {
         var defaults = new SamplerSettings();
-        var resolved = new SamplerSpec { Chains = defaults.Chains, Warmup = defaults.Warmup, Seed = defaults.Seed };
+        var resolved = new SamplerSpec
+        {
+            Chains = defaults.Chains,
+            Warmup = defaults.Warmup,
+            Seed = defaults.Seed,
+        };
         resolved.MergeFrom(spec);
-        long room = Math.Min(Limits.PooledDraws, Limits.StoredDrawBytes / sizeof(double) / width) / Math.Max(1, resolved.Chains);
+        long room =
+            Math.Min(Limits.PooledDraws, Limits.StoredDrawBytes / sizeof(double) / width)
+            / Math.Max(1, resolved.Chains);
         resolved.MaxDraws = resolved.HasMaxDraws ? resolved.MaxDraws : (int)Math.Clamp(room, 1, defaults.MaxDraws);
         SamplerSettings settings = From(resolved);
-        return (settings.Draws ?? settings.MaxDraws) <= room ? resolved : throw Refusal.Invalid(
-            "", $"{settings.Chains} chains of this model can store at most {room:N0} draws each; use fewer chains or draws");
+        return (settings.Draws ?? settings.MaxDraws) <= room
+            ? resolved
+            : throw Refusal.Invalid(
+                "",
+                $"{settings.Chains} chains of this model can store at most {room:N0} draws each; use fewer chains or draws"
+            );
     }
 
-    public static SamplerSettings From(SamplerSpec resolved) => new()
-    {
-        Chains = resolved.Chains,
-        Warmup = resolved.Warmup,
-        Draws = resolved.HasDraws ? resolved.Draws : null,
-        MaxDraws = resolved.MaxDraws,
-        Seed = resolved.Seed,
-    };
+    public static SamplerSettings From(SamplerSpec resolved) =>
+        new()
+        {
+            Chains = resolved.Chains,
+            Warmup = resolved.Warmup,
+            Draws = resolved.HasDraws ? resolved.Draws : null,
+            MaxDraws = resolved.MaxDraws,
+            Seed = resolved.Seed,
+        };
 }

@@ -11,7 +11,8 @@ internal sealed class SpecResolver
     private const double DefaultStudentDf = 4;
     private static readonly string Version = typeof(SpecResolver).Assembly.GetName().Version!.ToString(3);
 
-    private readonly ModelSpec _requested, _spec;
+    private readonly ModelSpec _requested,
+        _spec;
     private readonly SpecTables _tables;
     private readonly IReadOnlyDictionary<string, Posterior>? _models;
     private readonly ModelFactory _factory;
@@ -28,9 +29,15 @@ internal sealed class SpecResolver
         _factory = new ModelFactory(_spec, tables);
         _warnings.InsertRange(0, _factory.Rows.Select(rows => rows.Warning).OfType<string>());
         _spec.Prior = PriorMapping.Resolve(_spec.Prior, _factory.Outputs);
-        if (_spec.Outputs.Count > 1 && _spec.Prior.Adaptive is { ShareOutputs: false } && requested.Prior?.Adaptive is not { HasShareOutputs: true })
+        if (
+            _spec.Outputs.Count > 1
+            && _spec.Prior.Adaptive is { ShareOutputs: false }
+            && requested.Prior?.Adaptive is not { HasShareOutputs: true }
+        )
         {
-            _warnings.Add("Each output is fitted alone, because one is constant or a joint fit would be too slow; prior.adaptive.share_outputs overrides this.");
+            _warnings.Add(
+                "Each output is fitted alone, because one is constant or a joint fit would be too slow; prior.adaptive.share_outputs overrides this."
+            );
         }
 
         _spec.Basis ??= new BasisSpec();
@@ -41,27 +48,36 @@ internal sealed class SpecResolver
     }
 
     /// <summary>The stored models that a spec takes its prior from.</summary>
-    public static IEnumerable<string> SourceModels(ModelSpec spec) => spec.Prior?.Gaussian is { } prior
-        ? prior.Outputs.Values.Append(prior).Select(belief => belief.MeanFrom?.Model ?? "").Where(name => name.Length > 0).Distinct()
-        : [];
+    public static IEnumerable<string> SourceModels(ModelSpec spec) =>
+        spec.Prior?.Gaussian is { } prior
+            ? prior
+                .Outputs.Values.Append(prior)
+                .Select(belief => belief.MeanFrom?.Model ?? "")
+                .Where(name => name.Length > 0)
+                .Distinct()
+            : [];
 
     /// <summary>Quick, and refuses all that can be refused. An automatic basis is left for <see cref="ChooseBasis"/>.</summary>
     /// <param name="requested">The spec.</param>
     /// <param name="tables">Its tables.</param>
     /// <param name="models">Its source models; null where there is no store, so that a client can check before it uploads.</param>
-    public static StoredModel Resolve(ModelSpec requested, SpecTables tables, IReadOnlyDictionary<string, Posterior>? models = null) => At("spec", () =>
-    {
-        var resolver = new SpecResolver(requested, tables, models);
-        if (resolver._spec.Basis.Automatic is null)
+    public static StoredModel Resolve(
+        ModelSpec requested,
+        SpecTables tables,
+        IReadOnlyDictionary<string, Posterior>? models = null
+    ) => At("spec", () =>
         {
-            return resolver.Build(resolver._spec.Basis);
-        }
+            var resolver = new SpecResolver(requested, tables, models);
+            if (resolver._spec.Basis.Automatic is null)
+            {
+                return resolver.Build(resolver._spec.Basis);
+            }
 
-        BasisChoice choice = resolver.Choice();
-        return !SourceModels(requested).Any() ? resolver.Build(choice.Provisional(), isProvisional: true)
-            : models is null ? resolver.Build(choice.Provisional(), isProvisional: true, checksConditions: false)
-            : resolver.Build(choice.OfModels(models.Values), "that of the prior's model");
-    });
+            BasisChoice choice = resolver.Choice();
+            return !SourceModels(requested).Any() ? resolver.Build(choice.Provisional(), isProvisional: true)
+                : models is null ? resolver.Build(choice.Provisional(), isProvisional: true, checksConditions: false)
+                : resolver.Build(choice.OfModels(models.Values), "that of the prior's model");
+        });
 
     /// <summary>Resolves a spec whose basis is automatic. It takes seconds.</summary>
     public static StoredModel ChooseBasis(ModelSpec requested, SpecTables tables, CancellationToken cancellation)
@@ -94,7 +110,10 @@ internal sealed class SpecResolver
             output.Column = output.Column.Length > 0 ? output.Column : output.Name;
             if (!names.Add(output.Name))
             {
-                throw Invalid($"outputs[{o}].name", $"two outputs are named '{output.Name}'; rename one and give its column");
+                throw Invalid(
+                    $"outputs[{o}].name",
+                    $"two outputs are named '{output.Name}'; rename one and give its column"
+                );
             }
 
             if (output.Noise?.StudentT is { HasDf: false } student)
@@ -106,18 +125,29 @@ internal sealed class SpecResolver
 
     private BasisChoice Choice() => new(_spec, _factory, _tables);
 
-    private StoredModel Build(BasisSpec basisSpec, string? description = null, bool isProvisional = false, bool checksConditions = true)
+    private StoredModel Build(
+        BasisSpec basisSpec,
+        string? description = null,
+        bool isProvisional = false,
+        bool checksConditions = true
+    )
     {
         PolynomialBasis basis = _factory.Basis(basisSpec);
         var definition = new ModelDefinition
         {
             Requested = _requested,
             Resolved = new ModelSpec(_spec) { Basis = isProvisional ? _spec.Basis : basisSpec },
-            Basis = isProvisional ? null : new BasisResult { Description = description ?? basis.Description, Terms = basis.Count },
+            Basis = isProvisional
+                ? null
+                : new BasisResult { Description = description ?? basis.Description, Terms = basis.Count },
             Version = Version,
         };
         var borrowing = new PriorBorrowing(basis, _tables, _models, _warnings);
-        foreach ((OutputSpec output, GaussianSpec belief, string field) in _spec.Prior.Gaussian is null ? [] : GaussianMapping.ByOutput(_spec))
+        foreach (
+            (OutputSpec output, GaussianSpec belief, string field) in _spec.Prior.Gaussian is null
+                ? []
+                : GaussianMapping.ByOutput(_spec)
+        )
         {
             if (At($"{field}.mean_from", () => borrowing.Borrow(output, belief)) is { } borrowed)
             {
@@ -132,9 +162,13 @@ internal sealed class SpecResolver
         }
 
         StoredModel stored = _factory.Build(definition, basis);
-        definition.Resolved.Sampler = At("sampler", () => SamplerMapping.Resolve(_spec.Sampler, stored.Model.Layout.Width));
+        definition.Resolved.Sampler = At("sampler", () =>
+            SamplerMapping.Resolve(_spec.Sampler, stored.Model.Layout.Width)
+        );
         definition.Warnings.Add(_warnings.Distinct());
-        definition.DatasetNames.Add(SpecData.Of(_spec).Select(field => field.Data).Distinct().ToDictionary(data => data, _tables.NameOf));
+        definition.DatasetNames.Add(
+            SpecData.Of(_spec).Select(field => field.Data).Distinct().ToDictionary(data => data, _tables.NameOf)
+        );
         return stored;
     }
 }

@@ -8,7 +8,12 @@ internal sealed record RowSplit(SplitSpec? Settings, int? TrainSize, int Repeat,
     private const double DefaultTestFraction = 0.25;
 
     /// <summary>All that decides the rows. The number of repeats does not, so that more can be added later.</summary>
-    public string Identity => IsWhole ? "" : FormattableString.Invariant($"{Seed}/{Settings?.TestFraction:R}/{Settings?.Folds ?? 0}/{TrainSize}/{Repeat}/{Fold}");
+    public string Identity =>
+        IsWhole
+            ? ""
+            : FormattableString.Invariant(
+                $"{Seed}/{Settings?.TestFraction:R}/{Settings?.Folds ?? 0}/{TrainSize}/{Repeat}/{Fold}"
+            );
 
     public bool IsWhole => Settings is null && TrainSize is null;
 
@@ -21,14 +26,19 @@ internal sealed record RowSplit(SplitSpec? Settings, int? TrainSize, int Repeat,
         new RandomSource(Seed, Repeat).Shuffle(order.AsSpan());
         Range test = Settings switch
         {
-            { HasFolds: true } => (int)((long)Fold * rows / Settings.Folds)..(int)((long)(Fold + 1) * rows / Settings.Folds),
+            { HasFolds: true } => (int)((long)Fold * rows / Settings.Folds)..(int)(
+                (long)(Fold + 1) * rows / Settings.Folds
+            ),
             { HasTestFraction: true } => ^(int)Math.Ceiling(Settings.TestFraction * rows)..,
             _ => TrainSize is { } size ? Math.Min(size, rows).. : ^(int)Math.Ceiling(DefaultTestFraction * rows)..,
         };
         int[] rest = [.. order[..test.Start], .. order[test.End..]];
         return rest.Length >= (TrainSize ?? 1)
             ? (rest[..(TrainSize ?? rest.Length)], order[test])
-            : throw Refusal.Invalid("", $"the table leaves {rest.Length} rows to train on, fewer than {TrainSize ?? 1}");
+            : throw Refusal.Invalid(
+                "",
+                $"the table leaves {rest.Length} rows to train on, fewer than {TrainSize ?? 1}"
+            );
     }
 
     public void Label(StudyRow row)

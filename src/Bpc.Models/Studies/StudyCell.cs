@@ -12,18 +12,39 @@ namespace Bpc.Models.Studies;
 /// <param name="Labels">Its place on the axes.</param>
 /// <param name="Error">Why its dataset could not be read, or empty.</param>
 /// <param name="KeepsDraws">Its model stays.</param>
-internal sealed record StudyCell(ModelSpec Spec, int[] SplitOutputs, RowSplit Split, StudyRow Labels, string Error, bool KeepsDraws)
+internal sealed record StudyCell(
+    ModelSpec Spec,
+    int[] SplitOutputs,
+    RowSplit Split,
+    StudyRow Labels,
+    string Error,
+    bool KeepsDraws
+)
 {
     /// <summary>A hash of all that decides the fit and of nothing else, so that new axis values leave old cells alone.</summary>
-    public string Key { get; } = Convert.ToHexStringLower(SHA256.HashData(
-        [.. Spec.ToByteArray(), .. Encoding.UTF8.GetBytes($"|{string.Join(',', SplitOutputs)}|{Split.Identity}|{Error}|{KeepsDraws}")]).AsSpan(0, 16));
+    public string Key { get; } =
+        Convert.ToHexStringLower(
+            SHA256
+                .HashData([
+                    .. Spec.ToByteArray(),
+                    .. Encoding.UTF8.GetBytes(
+                        $"|{string.Join(',', SplitOutputs)}|{Split.Identity}|{Error}|{KeepsDraws}"
+                    ),
+                ])
+                .AsSpan(0, 16)
+        );
 
     /// <summary>The spec to fit, and for each output the positions of its test rows.</summary>
     public (ModelSpec Spec, int[][] TestRows) Divide(SpecTables tables)
     {
         ModelSpec spec = Spec.Clone();
         NumericTable[] own = [.. spec.Outputs.Select((output, o) => tables.Get(output.Data, $"outputs[{o}].data"))];
-        string[] ignored = [.. spec.IgnoreColumns.Where(name => NamePattern.IsPattern(name) || own.Any(table => table.Columns.Contains(name)))];
+        string[] ignored =
+        [
+            .. spec.IgnoreColumns.Where(name =>
+                NamePattern.IsPattern(name) || own.Any(table => table.Columns.Contains(name))
+            ),
+        ];
         spec.IgnoreColumns.Clear();
         spec.IgnoreColumns.Add(ignored);
         int[][] testRows = [.. own.Select(_ => Array.Empty<int>())];
@@ -45,8 +66,16 @@ internal sealed record StudyCell(ModelSpec Spec, int[] SplitOutputs, RowSplit Sp
     }
 
     /// <summary>The rows of a fit that failed.</summary>
-    public ReadStudyResultsResponse Failure(string reason) => new()
-    {
-        Rows = { Spec.Outputs.Select(output => new StudyRow { Output = output.Name.Length > 0 ? output.Name : output.Column, Error = reason }) },
-    };
+    public ReadStudyResultsResponse Failure(string reason) =>
+        new()
+        {
+            Rows =
+            {
+                Spec.Outputs.Select(output => new StudyRow
+                {
+                    Output = output.Name.Length > 0 ? output.Name : output.Column,
+                    Error = reason,
+                }),
+            },
+        };
 }

@@ -5,7 +5,11 @@ namespace Bpc.Models.Studies;
 
 internal static class StudyEstimate
 {
-    private const int SampledCells = 8, RowBytes = 400, BytesPerInput = 40, BytesPerCoefficient = 100, UsualAutomaticTerms = 300;
+    private const int SampledCells = 8,
+        RowBytes = 400,
+        BytesPerInput = 40,
+        BytesPerCoefficient = 100,
+        UsualAutomaticTerms = 300;
 
     /// <summary>The dataset that stands for all, with the study's other tables.</summary>
     public static StudySpec Sample(StudySpec study)
@@ -19,10 +23,20 @@ internal static class StudyEstimate
     public static EstimateStudyResponse Of(StudySpec study, SpecTables tables)
     {
         var sample = new StudyPlan(Sample(study));
-        int fits = new StudyPlan(study).Count, count = Math.Min(SampledCells, sample.Count);
-        double perFit = Enumerable.Range(0, count).Average(i => Bytes(sample.Cell((int)((long)i * sample.Count / count)), tables));
-        double data = SpecData.Of(sample.Study).Where(field => tables.Has(field.Data)).DistinctBy(field => field.Data).Sum(field =>
-            sizeof(double) * (double)tables.Get(field.Data, field.Path).Values.Length * (field.Path.StartsWith("datasets", StringComparison.Ordinal) ? study.Datasets.Count : 1));
+        int fits = new StudyPlan(study).Count,
+            count = Math.Min(SampledCells, sample.Count);
+        double perFit = Enumerable
+            .Range(0, count)
+            .Average(i => Bytes(sample.Cell((int)((long)i * sample.Count / count)), tables));
+        double data = SpecData
+            .Of(sample.Study)
+            .Where(field => tables.Has(field.Data))
+            .DistinctBy(field => field.Data)
+            .Sum(field =>
+                sizeof(double)
+                * (double)tables.Get(field.Data, field.Path).Values.Length
+                * (field.Path.StartsWith("datasets", StringComparison.Ordinal) ? study.Datasets.Count : 1)
+            );
         return new EstimateStudyResponse { Fits = fits, Bytes = data + (fits * perFit) };
     }
 
@@ -31,7 +45,9 @@ internal static class StudyEstimate
         try
         {
             StoredModel stored = SpecResolver.Resolve(cell.Divide(tables).Spec, tables);
-            double width = stored.HasBasis ? stored.Model.Layout.Width : UsualAutomaticTerms * stored.Model.Outputs.Count;
+            double width = stored.HasBasis
+                ? stored.Model.Layout.Width
+                : UsualAutomaticTerms * stored.Model.Outputs.Count;
             double draws = stored.Model.IsExact ? 0 : stored.Sampler.Chains * (double)stored.Sampler.FirstTarget;
             return (stored.Model.Outputs.Count * (RowBytes + (BytesPerInput * stored.Model.Basis.Inputs.Count)))
                 + (cell.KeepsDraws ? width * (BytesPerCoefficient + (sizeof(double) * draws)) : 0);

@@ -37,15 +37,32 @@ internal static class StudyRows
     /// <summary>Scores predictions with noise, which have four columns for each output, against the held-out values.</summary>
     public static void AddTest(StudyRow row, int output, NumericTable predictions, double[] column, int[] testRows)
     {
-        (double Observed, double Mean, double Low, double High)[] pairs = [.. testRows
-            .Select((tableRow, i) => (Observed: column[tableRow], Mean: predictions[i, 4 * output], predictions[i, (4 * output) + 2], predictions[i, (4 * output) + 3]))
-            .Where(pair => double.IsFinite(pair.Observed + pair.Mean))];
-        double error = pairs.Length == 0 ? double.NaN
-            : pairs.Select(pair => pair.Observed - pair.Mean).RootMeanSquare() / column.Where(double.IsFinite).StandardDeviation();
+        (double Observed, double Mean, double Low, double High)[] pairs =
+        [
+            .. testRows
+                .Select(
+                    (tableRow, i) =>
+                        (
+                            Observed: column[tableRow],
+                            Mean: predictions[i, 4 * output],
+                            predictions[i, (4 * output) + 2],
+                            predictions[i, (4 * output) + 3]
+                        )
+                )
+                .Where(pair => double.IsFinite(pair.Observed + pair.Mean)),
+        ];
+        double error =
+            pairs.Length == 0
+                ? double.NaN
+                : pairs.Select(pair => pair.Observed - pair.Mean).RootMeanSquare()
+                    / column.Where(double.IsFinite).StandardDeviation();
         row.TestRows = pairs.Length;
         if (double.IsFinite(error))
         {
-            (row.TestNrmse, row.TestCoverage) = (error, pairs.Average(pair => pair.Observed >= pair.Low && pair.Observed <= pair.High ? 1.0 : 0));
+            (row.TestNrmse, row.TestCoverage) = (
+                error,
+                pairs.Average(pair => pair.Observed >= pair.Low && pair.Observed <= pair.High ? 1.0 : 0)
+            );
         }
     }
 }

@@ -7,7 +7,12 @@ namespace Bpc.Core.Priors.Adaptive;
 /// Redraws how each output's effects and scatter divide into a common and an own part. Their sums stay fixed, so the
 /// likelihood sees nothing and many passes cost less than one factorisation.
 /// </summary>
-internal sealed class SharingMoves(SamplingProblem problem, Hyperparameters shared, LocalScales local, RandomSource random)
+internal sealed class SharingMoves(
+    SamplingProblem problem,
+    Hyperparameters shared,
+    LocalScales local,
+    RandomSource random
+)
 {
     private readonly int _passes = Math.Clamp(problem.Rows * problem.Rows / 10_000, 1, 20);
     private readonly Matrix _effects = new(problem.Outputs, shared.Trend.Count);
@@ -27,7 +32,8 @@ internal sealed class SharingMoves(SamplingProblem problem, Hyperparameters shar
             Vectors.AddScaled(parts.Common, commonEffects, _effects.Row(o));
             for (int j = 1; j < problem.Terms; j++)
             {
-                _scatter[o, j] = parts.Spread * ((parts.Common * local.Common[j]) + (parts.Own * local.Own[(j * outputs) + o]));
+                _scatter[o, j] =
+                    parts.Spread * ((parts.Common * local.Common[j]) + (parts.Own * local.Own[(j * outputs) + o]));
             }
         }
 
@@ -41,8 +47,16 @@ internal sealed class SharingMoves(SamplingProblem problem, Hyperparameters shar
 
             for (int o = 0; o < outputs; o++)
             {
-                Slice.Step(new Division(this, position, o, shared.SharingPosition(o), position[shared.SharingPosition(o)]), 0.6, random);
-                Slice.Step(new Division(this, position, o, shared.SpreadPosition(o), position[shared.SpreadPosition(o)]), 1, random);
+                Slice.Step(
+                    new Division(this, position, o, shared.SharingPosition(o), position[shared.SharingPosition(o)]),
+                    0.6,
+                    random
+                );
+                Slice.Step(
+                    new Division(this, position, o, shared.SpreadPosition(o), position[shared.SpreadPosition(o)]),
+                    1,
+                    random
+                );
             }
         }
 
@@ -60,7 +74,11 @@ internal sealed class SharingMoves(SamplingProblem problem, Hyperparameters shar
     private Parts PartsAt(double[] position, int output)
     {
         double sharing = Hyperparameters.SharingAt(position[shared.SharingPosition(output)]);
-        return new Parts(Hyperparameters.SpreadAt(position[shared.SpreadPosition(output)]), Math.Sqrt(sharing), Math.Sqrt(1 - sharing));
+        return new Parts(
+            Hyperparameters.SpreadAt(position[shared.SpreadPosition(output)]),
+            Math.Sqrt(sharing),
+            Math.Sqrt(1 - sharing)
+        );
     }
 
     /// <summary>Normal given the outputs' effects, each of which is √ρ common + √(1 − ρ) own.</summary>
@@ -98,7 +116,10 @@ internal sealed class SharingMoves(SamplingProblem problem, Hyperparameters shar
             density.Multiply(LocalScales.Density(Math.Exp(parts.OwnScatter(_scatter[output, j], local.Common[j]))));
         }
 
-        return density.Log - (squares / 2) - (commonEffects.Length * Math.Log(parts.Own)) - ((problem.Terms - 1) * Math.Log(parts.Spread * parts.Own));
+        return density.Log
+            - (squares / 2)
+            - (commonEffects.Length * Math.Log(parts.Own))
+            - ((problem.Terms - 1) * Math.Log(parts.Spread * parts.Own));
     }
 
     /// <summary>ω, √ρ and √(1 − ρ).</summary>
@@ -115,14 +136,17 @@ internal sealed class SharingMoves(SamplingProblem problem, Hyperparameters shar
             double density = LocalScales.Density(Math.Exp(origin + step));
             for (int o = 0; o < owner._parts.Length; o++)
             {
-                density *= LocalScales.Density(Math.Exp(owner._parts[o].OwnScatter(owner._scatter[o, term], origin + step)));
+                density *= LocalScales.Density(
+                    Math.Exp(owner._parts[o].OwnScatter(owner._scatter[o, term], origin + step))
+                );
             }
 
             return Math.Log(density);
         }
     }
 
-    private readonly struct Division(SharingMoves owner, double[] position, int output, int at, double origin) : ILogDensity
+    private readonly struct Division(SharingMoves owner, double[] position, int output, int at, double origin)
+        : ILogDensity
     {
         public double At(double step)
         {
