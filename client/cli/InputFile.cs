@@ -117,7 +117,7 @@ internal sealed class InputFile : IDisposable
                 FileOptions.DeleteOnClose
             );
             byte[] buffer = new byte[1 << 16];
-            for (int count; copy.Position <= mostBytes && (count = source.Read(buffer)) > 0; )
+            for (int count; copy.Position <= mostBytes && (count = source.Read(buffer)) > 0;)
             {
                 copy.Write(buffer, 0, count);
             }

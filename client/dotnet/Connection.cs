@@ -17,7 +17,7 @@ internal sealed class Connection(Connector connector) : IDisposable
 
     public async Task<T> Call<T>(Func<CallInvoker, Task<T>> call, CancellationToken cancellation)
     {
-        for (var outage = new Outage(); ; )
+        for (var outage = new Outage(); ;)
         {
             GrpcChannel channel = await Channel(cancellation);
             try
@@ -39,7 +39,7 @@ internal sealed class Connection(Connector connector) : IDisposable
         [EnumeratorCancellation] CancellationToken cancellation
     )
     {
-        for (var outage = new Outage(); ; )
+        for (var outage = new Outage(); ;)
         {
             GrpcChannel channel = await Channel(cancellation);
             using AsyncServerStreamingCall<T> call = start(channel.CreateCallInvoker());

@@ -52,7 +52,7 @@ internal sealed class RandomSource
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void FillNormal(Span<double> values)
     {
-        for (int i = 0; i < values.Length; )
+        for (int i = 0; i < values.Length;)
         {
             double u = (2 * NextUniform()) - 1,
                 v = (2 * NextUniform()) - 1;
@@ -73,7 +73,7 @@ internal sealed class RandomSource
     public double NextGamma(double shape)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(shape, 1);
-        for (double d = shape - (1.0 / 3); ; )
+        for (double d = shape - (1.0 / 3); ;)
         {
             double z = NextNormal(),
                 root = 1 + (z / Math.Sqrt(9 * d)),

@@ -40,7 +40,7 @@ internal static class Measure
     public static double Best(Action work, double budget = 0.4)
     {
         double best = Seconds(work);
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < budget; )
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < budget;)
         {
             best = Math.Min(best, Seconds(work));
         }

@@ -109,7 +109,7 @@ public sealed class Tool : IDisposable
             () =>
             {
                 char[] buffer = new char[1 << 16];
-                for (int count; (count = stream.Read(buffer, 0, buffer.Length)) > 0; )
+                for (int count; (count = stream.Read(buffer, 0, buffer.Length)) > 0;)
                 {
                     lock (text)
                     {

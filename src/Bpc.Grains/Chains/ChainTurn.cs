@@ -34,7 +34,7 @@ internal sealed class ChainTurn(StoredModel stored, int number, TurnStart start,
         int last = Math.Min(start.Target, first + Math.Max(1, BlockValues / width));
         double[] block = ArrayPool<double>.Shared.Rent(Math.Max(1, last - first) * width);
         var clock = Stopwatch.StartNew();
-        for (TimeSpan report = ReportInterval; chain.Draws < last && clock.Elapsed < length && !workers.IsStopping; )
+        for (TimeSpan report = ReportInterval; chain.Draws < last && clock.Elapsed < length && !workers.IsStopping;)
         {
             chain.Step(block.AsSpan((chain.Draws - first) * width, width));
             if (clock.Elapsed > report)

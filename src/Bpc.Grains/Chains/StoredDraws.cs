@@ -25,7 +25,7 @@ internal sealed class StoredDraws(Store store, string modelId, IReadOnlyList<int
 
     public IEnumerable<Matrix> Read(int chain)
     {
-        for (int done = 0; done < draws; )
+        for (int done = 0; done < draws;)
         {
             byte[] block = ReadBlock(store, modelId, chains[chain], done, width).GetAwaiter().GetResult();
             double[] values = MemoryMarshal.Cast<byte, double>(block).ToArray();
