@@ -49,7 +49,7 @@ class Model:
     def predict(
         self, points: Any, *, noise: bool = False, quantiles: Sequence[float] = (0.05, 0.95), gradient: bool = False
     ) -> Any:
-        """OUTPUT_mean, OUTPUT_sd, OUTPUT_q05 and OUTPUT_q95: a frame for a frame, and a structured array for an array."""
+        """OUTPUT_mean, OUTPUT_sd, OUTPUT_q05 and OUTPUT_q95: a frame for a frame, or else a structured array."""
         spec = self.result(coefficients=False)["spec"]
         inputs = [entry["name"] for entry in spec["inputs"]]
         frame = _tables.to_frame(points, names=self.array_columns or inputs)

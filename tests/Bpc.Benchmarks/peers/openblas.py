@@ -40,7 +40,9 @@ def predict(points: int, inputs: int = 25, batch: int = 2000) -> dict[str, float
     def run() -> None:
         for start in range(0, points, batch):
             linear = np.sqrt(3) * x[:, start : start + batch]
-            design = np.vstack([np.ones_like(linear[:1]), linear, np.sqrt(1.25) * (linear**2 - 1), linear[first] * linear[second]])
+            design = np.vstack(
+                [np.ones_like(linear[:1]), linear, np.sqrt(1.25) * (linear**2 - 1), linear[first] * linear[second]]
+            )
             mean @ design
             spread = blas.dtrmm(1, factor, design.T, side=True, lower=True, overwrite_b=True)
             np.sqrt(np.einsum("ij,ij->i", spread, spread))
