@@ -1,5 +1,7 @@
-# shellcheck shell=bash
+#!/usr/bin/env bash
 # The README's installation, in a fresh clone and for a user of its own, and then a fit far from any source.
+set -euo pipefail
+
 git clone --quiet "file://$PWD" "$SCRATCH/clone"
 cp -r examples "$SCRATCH/examples"
 cd "$SCRATCH/clone"

@@ -1,4 +1,6 @@
-# shellcheck shell=bash
+#!/usr/bin/env bash
+set -euo pipefail
+
 set -x
 dotnet format --verify-no-changes --no-restore
 /usr/bin/flake8 .

@@ -1,12 +1,13 @@
-# shellcheck shell=bash
+#!/usr/bin/env bash
 # Every package, installed outside the checkout and used against a real server.
+set -euo pipefail
+
 repository=$PWD feed=$SCRATCH/packages
-for library in src/Bpc.{Numerics,Core,Protocol,Models} client/dotnet; do
-  dotnet pack "$library" --no-build --configuration Debug --output "$feed" --verbosity quiet
+# The clone stage has precompiled the tool for this platform, which takes minutes, so this package is the portable one.
+for project in src/Bpc.{Numerics,Core,Protocol,Models} client/{dotnet,cli}; do
+  dotnet pack "$project" --no-build --configuration Debug --output "$feed" --verbosity quiet \
+    -p:ToolPackageRuntimeIdentifiers= -p:PublishReadyToRun=false
 done
-# The package for any platform; the clone stage has installed the precompiled one.
-dotnet pack client/cli --configuration Debug --artifacts-path "$SCRATCH/artifacts" --output "$feed" --verbosity quiet \
-  -p:ToolPackageRuntimeIdentifiers=any -p:RunAnalyzers=false
 cp -r client/python "$SCRATCH/python"
 /usr/bin/python3 -m build --no-isolation --wheel --outdir "$feed" "$SCRATCH/python" > /dev/null
 (cd client/node && npm pack --silent --ignore-scripts --pack-destination "$feed")

@@ -1,5 +1,7 @@
-# shellcheck shell=bash
+#!/usr/bin/env bash
 # What the linters and the tests' independent references need.
+set -euo pipefail
+
 packages=(
   chromium docker-compose flake8 mypy openssl postgresql procps r-cran-posterior shellcheck systemd
   python3-{build,grpcio,numpy,openpyxl,openturns,pandas,protobuf,pytest,scipy,setuptools,sklearn,venv,wheel,xarray,zarr}

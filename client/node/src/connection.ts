@@ -58,7 +58,7 @@ export class Connection {
   private failures = 0;
   private hasAnswered = false;
 
-  constructor(options: ConnectionOptions) {
+  constructor(options: ConnectionOptions = {}) {
     const servers = (options.server ?? process.env.BPC_SERVER ?? "").split(",").map((url) => url.trim());
     if (!servers.every((url) => /^https?:\/\//.test(url) && URL.canParse(url))) {
       throw new BpcError("INVALID_ARGUMENT", "give the server as http://HOST:PORT or https://HOST:PORT, or set BPC_SERVER");

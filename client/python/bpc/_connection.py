@@ -44,7 +44,8 @@ class Connection:
 
     def receive(self, method: str, request: Any) -> Iterator[Any]:
         """After a lost connection the stream starts again from its beginning."""
-        return self._repeat(lambda: iter(self._stub("unary_stream", method)(request, metadata=self._metadata)))
+        stub: Callable[..., Iterator[Any]] = self._stub("unary_stream", method)
+        return self._repeat(lambda: stub(request, metadata=self._metadata))
 
     def receive_all(self, method: str, request: Any) -> list[Any]:
         stub = self._stub

@@ -51,4 +51,5 @@ def predict(points: int, inputs: int = 25, batch: int = 2000) -> dict[str, float
 
 
 if __name__ == "__main__":
-    print(json.dumps((kernels if sys.argv[1] == "kernels" else predict)(int(sys.argv[2]))))
+    size = int(sys.argv[2])
+    print(json.dumps(kernels(size) if sys.argv[1] == "kernels" else predict(size)))
