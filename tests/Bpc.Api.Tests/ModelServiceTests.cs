@@ -88,7 +88,7 @@ public sealed class ModelServiceTests(SharedServer server) : ApiTest(server)
             );
         ModelSpec spec = Plane.Spec(await Client.Upload(Wide(225)), "'basis': {'total_order': {'degree': 10}}");
         Assert.Matches(
-            "1.17e.17 terms.*total order 2",
+            "1.17e17 terms.*total order 2",
             (await Refused(StatusCode.InvalidArgument, Client.Fit(Name, spec))).Message
         );
         await Refused(StatusCode.InvalidArgument, Client.Upload(Wide(Limits.Columns)));

@@ -59,10 +59,8 @@ internal static class TermRanking
             logSizes[term] = Math.Max(logSizes[term], Math.Log(seen));
         }
 
-        double allowance =
-            NegligibleShare
-            * Math.Min(1, 300.0 / pilot.AllRows)
-            * Math.Pow(Math.Min(1, pilot.Validation?.Nrmse ?? 1), 2);
+        double squaredError = pilot.Residuals.Select(residual => residual * residual).DefaultIfEmpty(1).Average();
+        double allowance = NegligibleShare * Math.Min(1, 300.0 / pilot.AllRows) * Math.Min(1, squaredError);
         return
         [
             .. logSizes
@@ -87,7 +85,7 @@ internal static class TermRanking
     {
         var basis = new PolynomialBasis(pilot.Basis.Inputs, terms);
         IReadOnlyList<HeldOutRow> rows = pilot.Validation?.Rows ?? [];
-        double[] residuals = [.. rows.Select(row => (row.Observed - row.Predicted) / pilot.Data.Scale)];
+        double[] residuals = pilot.Residuals;
         Matrix values = basis
             .Evaluate(pilot.Data.Select([.. rows.Select(row => row.Row).DefaultIfEmpty()]).Points)
             .Transposed;
