@@ -12,7 +12,7 @@ internal static class ClusterCosts
 {
     private const int Chains = 4,
         Warmup = 200,
-        Draws = 2000;
+        Draws = 5000;
 
     private static readonly Matrix Rows = Sample(150, 25, TestFunctions.Friedman, 0.5);
 

@@ -2,7 +2,7 @@ using static Bpc.Benchmarks.Measure;
 
 namespace Bpc.Benchmarks;
 
-/// <summary>Sweeps over small datasets: 50 rows and 35 terms.</summary>
+/// <summary>Sweeps over small datasets at total order 3: 35 terms in 4 inputs, and 120 in 7.</summary>
 internal static class StudyCosts
 {
     public static void Run()
@@ -11,14 +11,15 @@ internal static class StudyCosts
         Sweep(1000, "gaussian: {sd: 10}", "sd: 0.01");
         Sweep(10_000, "gaussian: {sd: 10}", "sd: 0.01");
         Sweep(100, "horseshoe: {}", "");
+        Sweep(30, "horseshoe: {}", "", rows: 100, inputs: 7);
     }
 
-    private static void Sweep(int datasets, string prior, string noise)
+    private static void Sweep(int datasets, string prior, string noise, int rows = 50, int inputs = 4)
     {
         using var sandbox = new Sandbox();
         for (int i = 0; i < datasets; i++)
         {
-            sandbox.Write($"data/{i}.csv", Sample(50, 4, TestFunctions.Smooth, 0.01, (ulong)i));
+            sandbox.Write($"data/{i}.csv", Sample(rows, inputs, TestFunctions.Smooth, 0.01, (ulong)i));
         }
 
         sandbox.Write(
@@ -37,7 +38,7 @@ internal static class StudyCosts
             .AsArray()
             .Sum(row => row!.Number("sampling_cpu_seconds"));
         Row(
-            $"{datasets:N0} datasets, {prior.Split(':')[0]}",
+            $"{datasets:N0} datasets of {rows} rows, {prior.Split(':')[0]}",
             $"{seconds:F1}",
             $"{megabytes:F0}",
             cpu > 0 ? $"{100 * cpu / 2 / seconds:F0}%" : ""
