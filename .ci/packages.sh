@@ -39,7 +39,12 @@ done
 tool/bpc fit examples/beam.csv --prior horseshoe --degree 2 --seed 7 --json > beam.json
 tool/bpc export beam --model beam.bpc
 mean=$(node -p 'require("./beam.json").outputs[0].mean.mean')
-agrees() { "$@" | tee /dev/stderr | grep --line-regexp --fixed-strings "mean $mean" > /dev/null; }
+agrees() {
+  local printed
+  printed=$("$@")
+  echo "$printed"
+  grep --quiet --line-regexp --fixed-strings "mean $mean" <<< "$printed"
+}
 agrees built/Models/example beam.bpc
 agrees venv/bin/python examples/clients/fit.py
 
