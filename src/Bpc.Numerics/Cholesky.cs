@@ -34,7 +34,7 @@ internal static unsafe class Cholesky
                     {
                         int count = Math.Min(Tile.Height, height - r);
                         var rows = new TileRows(panel + r, count, 1, Tile.Width);
-                        Products.AddEdge(
+                        Tile.AddPart(
                             rows,
                             first,
                             panel,
@@ -78,7 +78,7 @@ internal static unsafe class Cholesky
         return 2 * product.Log;
     }
 
-    /// <summary>Writes all of A⁻¹ = L⁻ᵀ L⁻¹, using <paramref name="work"/>, of the same size, for L⁻ᵀ.</summary>
+    /// <summary>Writes the lower triangle of A⁻¹ = L⁻ᵀ L⁻¹, using <paramref name="work"/>, of the same size, for L⁻ᵀ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Invert(Matrix factor, Matrix inverse, Matrix work)
     {
@@ -130,38 +130,33 @@ internal static unsafe class Cholesky
                 }
             }
         }
-
-        Products.MirrorLower(inverse);
     }
 
+    [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool TryFactorBlock(double* block, nint stride, int size)
     {
+        // Each column updates all later ones, so that no sum waits on the one before it.
+        double* column = stackalloc double[Tile.MaxWidth];
         for (int j = 0; j < size; j++)
         {
-            double* pivotRow = block + (j * stride);
-            double reciprocal = 0;
-            for (int i = j; i < size; i++)
+            double* diagonal = block + (j * stride) + j;
+            if (*diagonal is not (> 0 and < double.PositiveInfinity))
             {
-                double* row = block + (i * stride);
-                double sum = row[j];
-                for (int k = 0; k < j; k++)
-                {
-                    sum -= row[k] * pivotRow[k];
-                }
+                return false;
+            }
 
-                if (i > j)
+            double inverse = 1 / *diagonal;
+            *diagonal = Math.Sqrt(*diagonal);
+            double reciprocal = *diagonal * inverse;
+            double* row = block + ((j + 1) * stride);
+            for (int i = j + 1; i < size; i++, row += stride)
+            {
+                double factor = -row[j] * inverse;
+                (column[i], row[j]) = (row[j], row[j] * reciprocal);
+                for (int k = j + 1; k <= i; k++)
                 {
-                    row[j] = sum * reciprocal;
-                }
-                else if (sum is > 0 and < double.PositiveInfinity)
-                {
-                    row[j] = Math.Sqrt(sum);
-                    reciprocal = 1 / row[j];
-                }
-                else
-                {
-                    return false;
+                    row[k] = double.MultiplyAddEstimate(factor, column[k], row[k]);
                 }
             }
         }

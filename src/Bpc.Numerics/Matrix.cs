@@ -80,6 +80,21 @@ public readonly struct Matrix
         return matrix;
     }
 
+    /// <summary>
+    /// Zeros whose rows begin on cache lines, for as long as the collector leaves them in place, and lie an odd number
+    /// of lines apart, so that a column spreads over the whole cache.
+    /// </summary>
+    internal static unsafe Matrix Aligned(int rows, int columns)
+    {
+        const int Line = 8;
+        int stride = (((columns + Line - 1) / Line) | 1) * Line;
+        double[] values = new double[checked((rows * stride) + Line)];
+        fixed (double* first = values)
+        {
+            return new Matrix(values, (int)(-(nint)first / sizeof(double)) & (Line - 1), rows, columns, stride, 1);
+        }
+    }
+
     /// <summary>One row, which must be contiguous: a transposed view has no such rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<double> Row(int row)
@@ -156,6 +171,12 @@ public readonly struct Matrix
 
     public void Clear()
     {
+        if (ColumnStride == 1 && RowStride == Columns && !IsEmpty)
+        {
+            _values.AsSpan(_offset, Rows * Columns).Clear();
+            return;
+        }
+
         for (int i = 0; i < Rows; i++)
         {
             Row(i).Clear();

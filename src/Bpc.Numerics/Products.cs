@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Bpc.Numerics;
@@ -22,21 +23,33 @@ internal static unsafe class Products
     /// <summary>The rank-k update: C += scale · A B on and below the diagonal, for a product known to be symmetric.</summary>
     public static void AddLower(double scale, Matrix a, Matrix b, Matrix c) => Add(scale, a, b, c, lowerOnly: true);
 
-    /// <summary>Copies the lower triangle over the upper.</summary>
+    /// <summary>Writes scale · source to the target, or adds it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void MirrorLower(Matrix square)
+    public static void Scale(double scale, Matrix source, Matrix target, bool adds, bool lowerOnly)
     {
-        Matrix.RequireShape(square.Rows == square.Columns && square.ColumnStride == 1);
-        const int Band = 8;
-        for (int first = 0; first < square.Rows; first += Band)
+        Matrix.RequireShape(source.Rows == target.Rows && source.Columns == target.Columns);
+        Matrix.RequireShape(source.ColumnStride == 1 && target.ColumnStride == 1);
+        if (source.IsEmpty)
         {
-            int height = Math.Min(Band, square.Rows - first);
-            CopyTransposed(square.Slice(first, height, 0, first), square.Slice(0, first, first, height));
-            for (int i = first + 1; i < first + height; i++)
+            return;
+        }
+
+        var factor = new Vector<double>(scale);
+        fixed (double* first = &source[0, 0], result = &target[0, 0])
+        {
+            double* from = first, to = result;
+            for (int i = 0; i < source.Rows; i++, from += source.RowStride, to += target.RowStride)
             {
-                for (int j = first; j < i; j++)
+                nint j = 0, count = lowerOnly ? Math.Min(i + 1, source.Columns) : source.Columns;
+                for (; j + Vector<double>.Count <= count; j += Vector<double>.Count)
                 {
-                    square[j, i] = square[i, j];
+                    Vector<double> before = adds ? Vector.Load(to + j) : default;
+                    Vector.MultiplyAddEstimate(factor, Vector.Load(from + j), before).Store(to + j);
+                }
+
+                for (; j < count; j++)
+                {
+                    to[j] = (adds ? to[j] : 0) + (scale * from[j]);
                 }
             }
         }
@@ -115,42 +128,10 @@ internal static unsafe class Products
                             double* target = result + ((nint)i * c.RowStride) + j;
                             int width = Math.Min(Tile.Width, end - j);
                             int toDiagonal = lowerOnly ? i - j + 1 : Tile.Width;
-                            if (height == Tile.Height && Math.Min(width, toDiagonal) == Tile.Width)
-                            {
-                                Tile.AddProduct(rows, depth, panel, scale, target, c.RowStride);
-                            }
-                            else
-                            {
-                                AddEdge(rows, depth, panel, scale, target, c.RowStride, height, width, toDiagonal);
-                            }
+                            Tile.AddPart(rows, depth, panel, scale, target, c.RowStride, height, width, toDiagonal);
                         }
                     }
                 }
-            }
-        }
-    }
-
-    /// <summary>A tile cut by the matrix's edge, or by the diagonal after <paramref name="toDiagonal"/> columns.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    internal static void AddEdge(
-        in TileRows rows,
-        int depth,
-        double* panel,
-        double scale,
-        double* target,
-        nint stride,
-        int height,
-        int width,
-        int toDiagonal
-    )
-    {
-        double* tile = stackalloc double[Tile.Height * Tile.MaxWidth];
-        Tile.AddProduct(rows, depth, panel, scale, tile, Tile.Width);
-        for (int r = 0; r < height; r++, target += stride, tile += Tile.Width)
-        {
-            for (int j = Math.Min(width, toDiagonal + r) - 1; j >= 0; j--)
-            {
-                target[j] += tile[j];
             }
         }
     }

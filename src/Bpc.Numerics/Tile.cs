@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
@@ -36,6 +37,20 @@ internal static unsafe class Tile
         else
         {
             AddProduct<Lanes128, Vector128<double>>(a, depth, panel, scale, c, cStride);
+        }
+    }
+
+    /// <summary>The same for a tile that may be cut by the matrix's edge, or by the diagonal after some columns.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddPart(in TileRows a, int depth, double* panel, double scale, double* c, nint cStride, int height, int width, int toDiagonal = MaxWidth)
+    {
+        if (height == Height && Math.Min(width, toDiagonal) == Width)
+        {
+            AddProduct(a, depth, panel, scale, c, cStride);
+        }
+        else
+        {
+            AddCut(a, depth, panel, scale, c, cStride, height, width, toDiagonal);
         }
     }
 
@@ -97,6 +112,32 @@ internal static unsafe class Tile
         AddRow<TLanes, TVector>(factor, c10, c11, c12, c + cStride);
         AddRow<TLanes, TVector>(factor, c20, c21, c22, c + (2 * cStride));
         AddRow<TLanes, TVector>(factor, c30, c31, c32, c + (3 * cStride));
+    }
+
+    [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void AddCut(in TileRows a, int depth, double* panel, double scale, double* c, nint cStride, int height, int width, int toDiagonal)
+    {
+        double* tile = stackalloc double[Height * MaxWidth];
+        for (int at = 0; at < Height * Width; at += Vector<double>.Count)
+        {
+            Vector<double>.Zero.Store(tile + at);
+        }
+
+        AddProduct(a, depth, panel, scale, tile, Width);
+        for (int r = 0; r < height; r++, c += cStride, tile += Width)
+        {
+            int j = 0, count = Math.Min(width, toDiagonal + r);
+            for (; j + Vector<double>.Count <= count; j += Vector<double>.Count)
+            {
+                (Vector.Load(c + j) + Vector.Load(tile + j)).Store(c + j);
+            }
+
+            for (; j < count; j++)
+            {
+                c[j] += tile[j];
+            }
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -11,13 +11,17 @@ internal static unsafe class Transposition
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void FourByFour(double* source, nint sourceStride, double* target, nint targetStride)
     {
-        for (int half = 0; half < 4; half += 2)
-        {
-            double* from = source + half;
-            var even = Vector256.Create(Vector128.Load(from), Vector128.Load(from + (2 * sourceStride)));
-            var odd = Vector256.Create(Vector128.Load(from + sourceStride), Vector128.Load(from + (3 * sourceStride)));
-            Avx.UnpackLow(even, odd).Store(target + (half * targetStride));
-            Avx.UnpackHigh(even, odd).Store(target + ((half + 1) * targetStride));
-        }
+        TwoColumns(source, sourceStride, target, targetStride);
+        TwoColumns(source + 2, sourceStride, target + (2 * targetStride), targetStride);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void TwoColumns(double* source, nint sourceStride, double* target, nint targetStride)
+    {
+        double* third = source + (2 * sourceStride);
+        var even = Vector256.Create(Vector128.Load(source), Vector128.Load(third));
+        var odd = Vector256.Create(Vector128.Load(source + sourceStride), Vector128.Load(third + sourceStride));
+        Avx.UnpackLow(even, odd).Store(target);
+        Avx.UnpackHigh(even, odd).Store(target + targetStride);
     }
 }

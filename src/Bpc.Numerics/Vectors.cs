@@ -5,7 +5,7 @@ using System.Runtime.InteropServices;
 namespace Bpc.Numerics;
 
 /// <summary>Vector operations whose rounding never depends on alignment, which reproducible chains rely on.</summary>
-internal static class Vectors
+internal static unsafe class Vectors
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
@@ -58,6 +58,42 @@ internal static class Vectors
         for (int i = a.Length * Vector<double>.Count; i < x.Length; i++)
         {
             y[i] += scale * x[i];
+        }
+    }
+
+    /// <summary>y −= weightsᵀ rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void SubtractRows(ReadOnlySpan<double> weights, Matrix rows, Span<double> y)
+    {
+        Matrix.RequireShape(weights.Length == rows.Rows && y.Length == rows.Columns && rows.ColumnStride == 1);
+        if (rows.IsEmpty)
+        {
+            return;
+        }
+
+        fixed (double* first = &rows[0, 0], target = y)
+        {
+            int j = 0;
+            for (; j + Vector<double>.Count <= y.Length; j += Vector<double>.Count)
+            {
+                Vector<double> sum = default;
+                double* row = first + j;
+                foreach (double weight in weights)
+                {
+                    sum = Vector.MultiplyAddEstimate(new Vector<double>(weight), Vector.Load(row), sum);
+                    row += rows.RowStride;
+                }
+
+                (Vector.Load(target + j) - sum).Store(target + j);
+            }
+
+            for (; j < y.Length; j++)
+            {
+                for (int k = 0; k < weights.Length; k++)
+                {
+                    y[j] -= weights[k] * rows[k, j];
+                }
+            }
         }
     }
 

@@ -17,6 +17,9 @@ internal sealed class HorseshoeScales : ScalePrior
     // The share of terms at the slab's bound beyond which they hold τ and c still, unless costlier moves free them.
     private const double CostlyMovesFrom = 0.1;
 
+    // With more terms than this σ is slower than τ, whose moves can then rest every second sweep at no loss.
+    private const int FewTerms = 100;
+
     private readonly HorseshoePrior _prior;
     private readonly RandomSource _random;
     private readonly double _tauPerNoise;
@@ -82,7 +85,11 @@ internal sealed class HorseshoeScales : ScalePrior
             MoveWithLocalsFixed(new Direction(Slab: 1), likelihood);
         }
 
-        Move(new Direction(SmallTerms: 1, Tau: 1), width, noise, likelihood);
+        if (clock.Sweep % 2 == 1 || clock.IsWarmup || !noise.IsInferred(0) || _unbounded.Length < FewTerms)
+        {
+            Move(new Direction(SmallTerms: 1, Tau: 1), width, noise, likelihood);
+        }
+
         if (noise.IsInferred(0))
         {
             Move(new Direction(Noise: 1), width, noise, likelihood);
@@ -160,11 +167,12 @@ internal sealed class HorseshoeScales : ScalePrior
         double smallFactor = Math.Exp(2 * direction.SmallTerms * step),
             largeFactor = Math.Exp(2 * direction.LargeTerms * step);
         double slab = Slab * slabFactor,
+            slabPrecision = 1 / slab,
             precision = 1 / (tau * tau);
         double smallRoom = (1 - (smallFactor / slabFactor)) / Slab,
             largeRoom = (1 - (largeFactor / slabFactor)) / Slab;
         var squares = new LogProduct();
-        for (int j = 1; j < _unbounded.Length; j++)
+        for (int j = 1; j < _unbounded.Length && direction.Noise == 0; j++)
         {
             // r = v / (1 − v/c²), written so that a variance close to c² keeps its digits.
             bool isSmall = Scales.Group[j] == Small;
@@ -175,11 +183,13 @@ internal sealed class HorseshoeScales : ScalePrior
             }
 
             // p(log √v) ∝ λ / (1 + λ²) · (1 + r/c²)
-            double unbounded = _unbounded[j] * (isSmall ? smallFactor : largeFactor) / room;
-            double lambdaSquared = unbounded * precision,
-                ratio = (slab + unbounded) / (slab * (1 + lambdaSquared));
-            squares.Multiply(lambdaSquared * ratio * ratio);
-            _unbounded[j] = commit ? unbounded : _unbounded[j];
+            double grown = _unbounded[j] * (isSmall ? smallFactor : largeFactor), squared = grown * precision;
+            double ratio = (room + (grown * slabPrecision)) / (room + squared);
+            squares.Multiply(squared * ratio * ratio / room);
+            if (commit)
+            {
+                _unbounded[j] = grown / room;
+            }
         }
 
         (Tau, Slab) = commit ? (tau, slab) : (Tau, Slab);

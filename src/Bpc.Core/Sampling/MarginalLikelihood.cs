@@ -18,16 +18,17 @@ internal sealed class MarginalLikelihood
     private readonly Matrix[] _grams;
     private readonly int[] _termsReached;
     private readonly Matrix _batch;
+    private readonly int[] _members = new int[Batch];
     private readonly double[] _whitened;
 
     public MarginalLikelihood(SamplingProblem problem, TermScales scales, NoiseScales noise)
     {
         (_problem, _scales, Noise) = (problem, scales, noise);
-        _grams = [.. scales.Shared.Select(_ => new Matrix(problem.Rows, problem.Rows))];
+        _grams = [.. scales.Shared.Select(_ => Matrix.Aligned(problem.Rows, problem.Rows))];
         _termsReached = new int[_grams.Length];
-        _batch = new Matrix(Batch, problem.Rows);
+        _batch = Matrix.Aligned(Batch, problem.Rows);
         _whitened = new double[problem.Rows];
-        Factor = new Matrix(problem.Rows, problem.Rows);
+        Factor = Matrix.Aligned(problem.Rows, problem.Rows);
         SliceWidth = Math.Min(4, 16 / Math.Sqrt(problem.Data.Min(data => Math.Min(data.Rows, 1000))));
     }
 
@@ -53,34 +54,26 @@ internal sealed class MarginalLikelihood
         {
             int end = Array.LastIndexOf(_scales.Group, group) + 1;
             _termsReached[group] = end;
-            _grams[group].Clear();
-            for (int term = 0, held = 0; term < end; term++)
+            ClearReached(_grams[group], end);
+            for (int first = 0, next; first < end; first = next)
             {
-                if (_scales.Group[term] != group)
+                int held = 0, most = _problem.BatchFrom(first, Batch);
+                for (next = first; next < end && held < most; next++)
                 {
-                    continue;
+                    _members[held] = next;
+                    held += _scales.Group[next] == group ? 1 : 0;
                 }
 
                 for (int o = 0; o < _problem.Outputs; o++)
                 {
-                    Vectors.Scale(
-                        _scales.Local[term, o],
-                        _problem.Columns(_problem.Design, o, end).Row(term),
-                        _problem.Columns(_batch, o, end).Row(held)
-                    );
+                    Matrix design = _problem.Columns(_problem.Design, o, next), scaled = _problem.Columns(_batch, o, next);
+                    for (int i = 0; i < held; i++)
+                    {
+                        Vectors.Scale(_scales.Local[_members[i], o], design.Row(_members[i]), scaled.Row(i));
+                    }
                 }
 
-                if (++held == Batch || term == end - 1)
-                {
-                    _problem.AddLowerProduct(
-                        1,
-                        _batch.SliceRows(0, held),
-                        _batch.SliceRows(0, held),
-                        _grams[group],
-                        term + 1
-                    );
-                    held = 0;
-                }
+                _problem.AddLowerProduct(1, _batch.SliceRows(0, held), _batch.SliceRows(0, held), _grams[group], next);
             }
         }
     }
@@ -126,6 +119,17 @@ internal sealed class MarginalLikelihood
         Triangular.SolveTransposed(Factor, weights);
     }
 
+    private void ClearReached(Matrix gram, int terms)
+    {
+        for (int o = 0; o < _problem.Outputs; o++)
+        {
+            for (int row = _problem.FirstRow(o); row < _problem.FirstRow(o) + _problem.Reach(o, terms); row++)
+            {
+                gram.Row(row)[..(row + 1)].Clear();
+            }
+        }
+    }
+
     private bool TryFactor()
     {
         for (double jitter = Jitter; jitter < 1e-3; jitter *= 100)
@@ -145,27 +149,15 @@ internal sealed class MarginalLikelihood
     {
         for (int o = 0; o < _problem.Outputs; o++)
         {
+            for (int other = 0; other <= o; other++)
+            {
+                AssembleBlock(o, other);
+            }
+
             for (int row = _problem.FirstRow(o); row < _problem.FirstRow(o + 1); row++)
             {
-                Span<double> target = Factor.Row(row)[..(row + 1)];
-                target.Clear();
-                for (int group = 0; group < _grams.Length; group++)
-                {
-                    bool isReached = row - _problem.FirstRow(o) < _problem.Reach(o, _termsReached[group]);
-                    for (int other = 0; isReached && other <= o; other++)
-                    {
-                        int first = _problem.FirstRow(other);
-                        int count = Math.Min(_problem.Reach(other, _termsReached[group]), row + 1 - first);
-                        Vectors.AddScaled(
-                            _scales.Shared[group][o, other],
-                            _grams[group].Row(row).Slice(first, count),
-                            target.Slice(first, count)
-                        );
-                    }
-                }
-
-                target[row] *= 1 + jitter;
-                target[row] += row >= _problem.FirstDataRow(o) ? Noise.Sd[o] * Noise.Sd[o] : 0;
+                Factor[row, row] *= 1 + jitter;
+                Factor[row, row] += row >= _problem.FirstDataRow(o) ? Noise.Sd[o] * Noise.Sd[o] : 0;
             }
         }
 
@@ -176,6 +168,18 @@ internal sealed class MarginalLikelihood
             {
                 Factor[conditions[i], conditions[j]] += _problem.ConditionCovariance[i, j];
             }
+        }
+    }
+
+    /// <summary>The group that reaches furthest, which is every row, writes the block, and the others add to it.</summary>
+    private void AssembleBlock(int output, int other)
+    {
+        int widest = _scales.Group[^1];
+        for (int turn = 0; turn < _grams.Length; turn++)
+        {
+            int group = (widest + turn) % _grams.Length, terms = _termsReached[group];
+            Matrix gram = _problem.Block(_grams[group], output, other, terms), target = _problem.Block(Factor, output, other, terms);
+            Products.Scale(_scales.Shared[group][output, other], gram, target, adds: turn > 0, lowerOnly: output == other);
         }
     }
 }

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Bpc.Core.Sampling;
 
 /// <summary>
-/// K⁻¹ and K⁻¹ y as a sweep changes them. With almost no noise an explicit K⁻¹ has no digits left for the large terms,
+/// K⁻¹, in its lower triangle, and K⁻¹ y as a sweep changes them. With almost no noise an explicit K⁻¹ has no digits left for the large terms,
 /// so the rows are then whitened by the starting factor L: K⁻¹ begins as I and U becomes L⁻¹ U. That loses U's zeros
 /// and costs about twice as much.
 /// </summary>
@@ -11,10 +11,11 @@ internal sealed class RunningInverse(SamplingProblem problem)
 {
     private const double LargestPivotRatio = 3e4;
 
-    private readonly Matrix _inverse = new(problem.Rows, problem.Rows);
-    private readonly Matrix _work = new(problem.Rows, problem.Rows);
-    private readonly Matrix _solved = new(TermSweep.BlockTerms * problem.Outputs, problem.Rows);
-    private readonly Matrix _weighted = new(TermSweep.BlockTerms * problem.Outputs, problem.Rows);
+    private readonly Matrix _inverse = Matrix.Aligned(problem.Rows, problem.Rows);
+    private readonly Matrix _work = Matrix.Aligned(problem.Rows, problem.Rows);
+    private readonly Matrix _solved = Matrix.Aligned(TermSweep.BlockTerms * problem.Outputs, problem.Rows);
+    private readonly Matrix _weighted = Matrix.Aligned(TermSweep.BlockTerms * problem.Outputs, problem.Rows);
+    private readonly double[] _tall = new double[problem.Rows * TermSweep.BlockTerms * problem.Outputs];
     private readonly double[] _weights = new double[problem.Rows];
     private Matrix? _whitener;
 
@@ -50,7 +51,6 @@ internal sealed class RunningInverse(SamplingProblem problem)
         int outputs = problem.Outputs;
         Matrix design = problem.Design.SliceRows(first, end - first),
             solved = _solved.SliceRows(0, precision.Rows);
-        solved.Clear();
         precision.Clear();
         if (_whitener is { } factor)
         {
@@ -63,11 +63,18 @@ internal sealed class RunningInverse(SamplingProblem problem)
             Matrix own = problem.Columns(design, o, end);
             for (int other = 0; other < outputs; other++)
             {
-                Matrix inverse =
-                    other > o
-                        ? problem.Block(_inverse, other, o, end).Transposed
-                        : problem.Block(_inverse, o, other, end);
-                Products.Add(1, own, inverse, problem.Columns(solved.EveryNthRow(o, outputs), other, end));
+                Matrix tall = ClearedTall(problem.Reach(other, end), own.Rows);
+                if (other == o)
+                {
+                    Symmetric.AddProduct(problem.Block(_inverse, o, o, end), own.Transposed, tall);
+                }
+                else
+                {
+                    Matrix inverse = other > o ? problem.Block(_inverse, other, o, end) : problem.Block(_inverse, o, other, end).Transposed;
+                    Products.Add(1, inverse, own.Transposed, tall);
+                }
+
+                Products.CopyTransposed(tall, problem.Columns(solved.EveryNthRow(o, outputs), other, end));
             }
 
             for (int t = 0; t < own.Rows; t++)
@@ -114,10 +121,12 @@ internal sealed class RunningInverse(SamplingProblem problem)
         }
 
         problem.AddLowerProduct(-1, allSolved, allWeighted, _inverse, reach);
-        for (int o = 0; o < (_whitener is null ? outputs : 1); o++)
-        {
-            Products.MirrorLower(_whitener is null ? problem.Block(_inverse, o, o, reach) : _inverse);
-        }
+    }
+
+    private Matrix ClearedTall(int rows, int columns)
+    {
+        _tall.AsSpan(0, rows * columns).Clear();
+        return new Matrix(_tall, rows, columns);
     }
 
     private void ProjectWhitened(Matrix design, Matrix factor, Matrix precision, Span<double> scores)
@@ -133,8 +142,10 @@ internal sealed class RunningInverse(SamplingProblem problem)
         }
 
         Triangular.Solve(factor, whitened.Transposed);
-        Products.Add(1, whitened, _inverse, solved);
-        Products.AddLower(1, whitened, solved.Transposed, precision);
+        Matrix tall = ClearedTall(problem.Rows, whitened.Rows);
+        Symmetric.AddProduct(_inverse, whitened.Transposed, tall);
+        Products.CopyTransposed(tall, solved);
+        Products.Add(1, whitened, tall, precision);
         for (int c = 0; c < whitened.Rows; c++)
         {
             scores[c] = Vectors.Dot(whitened.Row(c), _weights);

@@ -10,6 +10,7 @@ internal sealed class SamplingProblem
 {
     private readonly int[] _firstRows;
     private readonly int[] _conditionCounts;
+    private readonly int _longestRun;
 
     private SamplingProblem(Model model, int firstOutput, int outputs)
     {
@@ -31,7 +32,8 @@ internal sealed class SamplingProblem
             _firstRows[o + 1] = _firstRows[o] + _conditionCounts[o] + Reduced[o].Count;
         }
 
-        Design = new Matrix(Terms, Rows);
+        _longestRun = Reduced.Max(rows => rows.Count);
+        Design = Matrix.Aligned(Terms, Rows);
         Targets = new double[Rows];
         ConditionRows =
         [
@@ -146,6 +148,9 @@ internal sealed class SamplingProblem
     /// <summary>How many of the output's rows hold any of the first <paramref name="terms"/> terms.</summary>
     public int Reach(int output, int terms) =>
         Math.Min(_conditionCounts[output] + terms, _firstRows[output + 1] - _firstRows[output]);
+
+    /// <summary>How many terms to take together: few while each reaches a further row, since the last sets the cost of all.</summary>
+    public int BatchFrom(int term, int most) => term + (most / 4) < _longestRun ? most / 4 : most;
 
     /// <summary>The part of a rows × rows matrix, between two outputs, that the first terms reach.</summary>
     public Matrix Block(Matrix square, int output, int other, int terms) =>

@@ -24,6 +24,6 @@ internal abstract class ScalePrior(TermScales scales)
     /// <summary>Moves shared covariances given the coefficients. Called only if <see cref="ReadsCoefficients"/>.</summary>
     public virtual void UpdateGivenCoefficients(Matrix coefficients) { }
 
-    /// <summary>Moves one term's local scales.</summary>
+    /// <summary>Moves one term's local scales. With several outputs it is called several times over.</summary>
     public virtual void UpdateTerm(SweepClock clock, int term, TermLikelihood likelihood) { }
 }

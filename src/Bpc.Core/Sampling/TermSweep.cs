@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Bpc.Core.Sampling;
@@ -14,6 +15,7 @@ internal sealed class TermSweep
     private readonly ScalePrior _prior;
     private readonly TermLikelihood _term;
     private readonly RunningInverse _inverse;
+    private readonly int _passes;
 
     // A block's columns of U are numbered term by term: column c is output c % O of term c / O.
     private readonly Matrix _precision;
@@ -24,6 +26,9 @@ internal sealed class TermSweep
     public TermSweep(SamplingProblem problem, ScalePrior prior)
     {
         (_problem, _prior) = (problem, prior);
+
+        // Correlated outputs' scales hold each other back, and with many rows a pass costs little beside the algebra.
+        _passes = problem.Outputs == 1 ? 1 : Math.Clamp(problem.Rows / 40, 1, 6);
         int columns = BlockTerms * problem.Outputs;
         (_term, _inverse) = (new TermLikelihood(problem.Outputs), new RunningInverse(problem));
         (_precision, _elimination) = (
@@ -49,47 +54,61 @@ internal sealed class TermSweep
         }
     }
 
-    /// <summary>With W the effect of a term's change: S −= S_·j W S_j· and q −= S_·j W q_j for the terms to come.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void UpdateTerms(SweepClock clock, int first, int end)
     {
-        int outputs = _problem.Outputs,
-            columns = (end - first) * outputs;
+        int outputs = _problem.Outputs;
         TermScales scales = _prior.Scales;
         for (int term = first, at = 0; term < end; term++, at += outputs)
         {
+            CatchUp(at, (end - first) * outputs);
             Matrix change = _changes.SliceRows(at, outputs),
                 shared = scales.Shared[scales.Group[term]];
             Span<double> local = scales.Local.Row(term);
             if (_term.TryLoad(_precision.Slice(at, outputs, at, outputs), _scores.AsSpan(at, outputs), local, shared))
             {
-                _prior.UpdateTerm(clock, term, _term);
+                for (int pass = 0; pass < _passes; pass++)
+                {
+                    _prior.UpdateTerm(clock, term, _term);
+                }
+
                 _term.WriteChange(local, change);
             }
             else
             {
                 change.Clear();
             }
+        }
+    }
 
-            for (int later = at + outputs; later < columns; later++)
+    /// <summary>With W the effect of each earlier term j's change, one term's rows take S −= S_·j W S_j· and q −= S_·j W q_j.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void CatchUp(int at, int columns)
+    {
+        int outputs = _problem.Outputs;
+
+        // Starting at a multiple of the vector's length wastes a few spent columns, and leaves no scalar tail.
+        int from = at - (at % Vector<double>.Count);
+        Matrix earlier = _precision.Slice(0, at, from, columns - from);
+        for (int c = at; c < at + outputs; c++)
+        {
+            Span<double> multipliers = _elimination.Row(c)[..at];
+            for (int start = 0; start < at; start += outputs)
             {
-                // Only the lower triangle of S is kept current.
-                Span<double> row = _precision.Row(later)[..(later + 1)];
-                for (int o = 0; o < outputs; o++)
+                for (int k = start; k < start + outputs; k++)
                 {
-                    double multiplier = 0;
-                    for (int k = 0; k < outputs; k++)
+                    double sum = 0;
+                    for (int o = 0; o < outputs; o++)
                     {
-                        multiplier += change[o, k] * row[at + k];
+                        sum += _changes[k, o] * _precision[start + o, c];
                     }
 
-                    _elimination[later, at + o] = multiplier;
-                    _scores[later] -= multiplier * _scores[at + o];
-                    Span<double> mirror = _precision.Row(at + o)[(at + outputs)..(later + 1)];
-                    mirror[^1] = row[at + o];
-                    Vectors.AddScaled(-multiplier, mirror, row[(at + outputs)..]);
+                    multipliers[k] = sum;
                 }
             }
+
+            Vectors.SubtractRows(multipliers, earlier, _precision.Row(c)[from..columns]);
+            _scores[c] -= Vectors.Dot(multipliers, _scores.AsSpan(0, at));
         }
     }
 }
