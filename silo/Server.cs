@@ -1,19 +1,8 @@
-using System.Net;
-using Bpc.Api;
 using Bpc.Grains;
-using Bpc.Silo.Clustering;
-using Bpc.Silo.Operations;
 using Bpc.Storage;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
-using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.Configuration;
-using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
-using Microsoft.Extensions.Logging.Console;
-using Orleans.Configuration;
 
 namespace Bpc.Silo;
 
@@ -24,13 +13,9 @@ public sealed class Server : IAsyncDisposable, IFatalErrorHandler, IHostLifetime
 
     private readonly TaskCompletionSource<string> _failure = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Database _database;
-    private readonly Store _store;
-    private readonly WebApplicationBuilder _builder = WebApplication.CreateEmptyBuilder(
-        new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory }
-    );
     private WebApplication? _app;
 
-    private Server(Database database) => (_database, _store) = (database, new Store(database, TimeProvider.System));
+    private Server(Database database) => _database = database;
 
     /// <summary>The API's URL, and then the admin pages' if there are any.</summary>
     public IEnumerable<string> Urls =>
@@ -43,7 +28,7 @@ public sealed class Server : IAsyncDisposable, IFatalErrorHandler, IHostLifetime
     public static Task<Server> StartEmbedded(Workspace.Ownership ownership, ServerOptions options) =>
         Start(
             new SqliteDatabase(ownership.Workspace.DatabaseFile),
-            server => server.Configure(options, ownership, null),
+            host => host.Build(options, ownership, null),
             default
         );
 
@@ -65,22 +50,10 @@ public sealed class Server : IAsyncDisposable, IFatalErrorHandler, IHostLifetime
             ownership is null
                 ? new PostgresDatabase(options.Database)
                 : new SqliteDatabase(ownership.Workspace.DatabaseFile),
-            async server =>
+            async host =>
             {
-                server.Publish(options, configuration, certificates);
-                WebApplication app = await server.Configure(options, ownership, certificates);
-                app.Use(
-                    new TokenGuard(
-                        options.Token,
-                        options.Api.IsLoopback && options.AdminAddress?.IsLoopback != false
-                    ).Handle
-                );
-                if (options.AdminAddress is not null)
-                {
-                    AdminPages.Map(app, hasDashboard: !options.GatewayOnly);
-                }
-
-                return app;
+                Publishing.Prepare(host.Builder, options, configuration, certificates);
+                return Publishing.Guard(await host.Build(options, ownership, certificates), options);
             },
             cancellation
         );
@@ -127,14 +100,14 @@ public sealed class Server : IAsyncDisposable, IFatalErrorHandler, IHostLifetime
 
     private static async Task<Server> Start(
         Database database,
-        Func<Server, Task<WebApplication>> configure,
+        Func<HostAssembly, Task<WebApplication>> assemble,
         CancellationToken cancellation
     )
     {
         var server = new Server(database);
         try
         {
-            server._app = await configure(server);
+            server._app = await assemble(new HostAssembly(new Store(database, TimeProvider.System), server));
             await server._app.StartAsync(cancellation);
             return server;
         }
@@ -152,128 +125,6 @@ public sealed class Server : IAsyncDisposable, IFatalErrorHandler, IHostLifetime
                 ),
                 _ => error,
             };
-        }
-    }
-
-    /// <summary>What a server has that an embedded silo lacks: ports, a log and telemetry.</summary>
-    private void Publish(ServerOptions options, IConfiguration configuration, Certificates? certificates)
-    {
-        _builder.Configuration.AddEnvironmentVariables().AddConfiguration(configuration);
-        _builder
-            .Logging.SetMinimumLevel(LogLevel.Warning)
-            .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
-            .AddFilter("Orleans.Runtime.Silo", LogLevel.Error)
-            .AddFilter("Orleans.Runtime.Watchdog", LogLevel.Error)
-            .AddConfiguration(configuration.GetSection("Logging"))
-            .AddConsoleFormatter<LineLogFormatter, ConsoleFormatterOptions>()
-            .AddConsole(console =>
-                (console.FormatterName, console.LogToStandardErrorThreshold) = (
-                    LineLogFormatter.FormatterName,
-                    LogLevel.Trace
-                )
-            );
-        if (options.AdminAddress is not null || AdminPages.ExportsTelemetry(_builder.Configuration))
-        {
-            AdminPages.AddTelemetry(_builder, servesMetrics: options.AdminAddress is not null);
-        }
-
-        _builder
-            .WebHost.UseKestrelHttpsConfiguration()
-            .ConfigureKestrel(kestrel =>
-            {
-                void Listen(ListenAddress address, HttpProtocols protocols) =>
-                    kestrel.Listen(address.EndPoint, endpoint =>
-                    {
-                        endpoint.Protocols = protocols;
-                        _ = address.IsTls
-                            ? endpoint.UseHttps(tls =>
-                                (tls.ServerCertificate, tls.ServerCertificateChain) = (
-                                    certificates!.Own,
-                                    certificates.Chain
-                                )
-                            )
-                            : endpoint;
-                    });
-
-                // One cleartext port cannot serve both versions of HTTP.
-                Listen(options.Api, HttpProtocols.Http2);
-                if (options.AdminAddress is { } admin)
-                {
-                    Listen(admin, HttpProtocols.Http1);
-                }
-            });
-    }
-
-    private async Task<WebApplication> Configure(
-        ServerOptions options,
-        Workspace.Ownership? ownership,
-        Certificates? certificates
-    )
-    {
-        // The store opens while Orleans is being set up; neither needs the other yet.
-        Task opening = Task.Run(() => OpenStore(options, isAlone: ownership is not null));
-        _builder.WebHost.UseKestrelCore();
-        if (ownership is not null)
-        {
-            _builder.WebHost.ConfigureKestrel(kestrel =>
-                kestrel.ListenUnixSocket(ownership.SocketPath, socket => socket.Protocols = HttpProtocols.Http2)
-            );
-        }
-
-        if (options.GatewayOnly)
-        {
-            _builder
-                .UseOrleansClient(client => ClusterSetup.Connect(client, _store, certificates))
-                .Services.AddBpcMessages();
-        }
-        else
-        {
-            _builder.UseOrleans(silo => ConfigureSilo(silo, options, isAlone: ownership is not null, certificates));
-            _builder.Services.AddSingleton<IFatalErrorHandler>(this).AddBpcGrains(_store, options.ToWorkerOptions());
-        }
-
-        _builder.Services.AddSingleton<IHostLifetime>(this).AddBpcApi();
-        WebApplication app = _builder.Build();
-        app.MapBpcApi();
-        await opening;
-        return app;
-    }
-
-    private void ConfigureSilo(ISiloBuilder silo, ServerOptions options, bool isAlone, Certificates? certificates)
-    {
-        silo.Configure<SiloOptions>(own => own.SiloName = $"{Dns.GetHostName()}/{Environment.ProcessId}");
-        if (isAlone)
-        {
-            silo.UseLocalhostClustering(gatewayPort: 0)
-                .Configure<ClusterMembershipOptions>(membership => membership.LivenessEnabled = false);
-
-            // Checks of our own settings, which every clustered silo makes, cost a short command a tenth of a second.
-            silo.Services.RemoveAll<IConfigurationValidator>();
-            ClosedListener.ReplaceOrleansListeners(silo.Services);
-        }
-        else
-        {
-            ClusterSetup.Join(silo, _store, options, certificates);
-        }
-
-        if (options.AdminAddress is not null)
-        {
-            AdminPages.AddDashboard(silo);
-        }
-    }
-
-    private async Task OpenStore(ServerOptions options, bool isAlone)
-    {
-        await _store.Open();
-        if (!isAlone && !options.GatewayOnly)
-        {
-            await ClusterSetup.RequireReachablePeers(_store, options.SiloAddress);
-        }
-
-        // Whoever held these is gone, or we would not own the workspace.
-        foreach (Lease lease in isAlone ? await _store.Chains.Leases() : [])
-        {
-            await _store.Chains.Release(lease, crashed: true);
         }
     }
 }

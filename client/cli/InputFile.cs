@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
+using Bpc.Models.Files;
 
 namespace Bpc.Cli;
 
@@ -108,14 +109,7 @@ internal sealed class InputFile : IDisposable
     {
         using (source)
         {
-            var copy = new FileStream(
-                Path.GetTempFileName(),
-                FileMode.Open,
-                FileAccess.ReadWrite,
-                FileShare.None,
-                1 << 16,
-                FileOptions.DeleteOnClose
-            );
+            FileStream copy = TemporaryFile.Create();
             byte[] buffer = new byte[1 << 16];
             for (int count; copy.Position <= mostBytes && (count = source.Read(buffer)) > 0;)
             {

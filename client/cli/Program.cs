@@ -1,6 +1,11 @@
 using System.CommandLine;
 using Bpc.Cli;
 using Bpc.Cli.Commands;
+using Bpc.Cli.Commands.Asking;
+using Bpc.Cli.Commands.Exporting;
+using Bpc.Cli.Commands.Fitting;
+using Bpc.Cli.Commands.Serving;
+using Bpc.Cli.Commands.Studying;
 using Bpc.Cli.Printing;
 
 var root = new RootCommand("Bayesian polynomial chaos: a surrogate with honest error bars from a table of runs.")

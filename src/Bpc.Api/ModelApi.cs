@@ -1,5 +1,6 @@
 using Bpc.Grains;
 using Bpc.Grains.Models;
+using Bpc.Models.Files;
 using Google.Protobuf;
 using Grpc.Core;
 using Microsoft.Extensions.Hosting;
@@ -76,7 +77,7 @@ internal sealed class ModelApi(IGrainFactory grains, IHostApplicationLifetime li
     )
     {
         ImportModelRequest? first = null;
-        FileStream content = await ModelFile.Spool(async spool =>
+        FileStream content = await TemporaryFile.Fill(async spool =>
         {
             await foreach (ImportModelRequest request in requestStream.ReadAllAsync(context.CancellationToken))
             {

@@ -63,7 +63,7 @@ public sealed class Model
 
     /// <summary>The posterior has a closed form, so no chain runs: a Gaussian prior and known Gaussian noise.</summary>
     public bool IsExact =>
-        Prior is GaussianPrior && Outputs.All(output => output.Noise is { IsInferred: false, StudentDf: null });
+        Prior is GaussianPrior && Outputs.All(output => output.Noise is { IsInferred: false, IsStudent: false });
 
     /// <summary>Roughly the bytes that one chain, or the closed form, works in.</summary>
     public long WorkingMemory => SamplingProblem.Memory(this);
@@ -90,7 +90,7 @@ public sealed class Model
             );
             cancellation.ThrowIfCancellationRequested();
             Posterior posterior = Pool(draws, settings.Seed, chains.Select(chain => chain.Tally()));
-            if (settings.NextTarget(target) is not { } next || posterior.Summary.Convergence!.HasConverged)
+            if (settings.Draws is not null || settings.NextTarget(posterior.Summary.Convergence!) is not { } next)
             {
                 return posterior;
             }

@@ -16,15 +16,21 @@ public sealed record Noise
     /// <summary>The known sd; for one sd per row, their root mean square.</summary>
     public double? Sd { get; private init; }
 
-    /// <summary>Makes the noise Student-t with these degrees of freedom, and σ its scale. Null is Gaussian.</summary>
+    /// <summary>Makes the noise Student-t, with σ its scale. Its degrees of freedom are inferred unless given.</summary>
+    public bool IsStudent
+    {
+        get => field || StudentDf is not null;
+        init;
+    }
+
+    /// <summary>Makes the noise Student-t with these degrees of freedom.</summary>
     public double? StudentDf
     {
         get;
         init => field = value is { } df ? Require.Between(df, 2.1, 1000, "df") : null;
     }
 
-    /// <summary>The noise variance over σ².</summary>
-    internal double VarianceFactor => StudentDf is { } df ? df / (df - 2) : 1;
+    internal bool InfersDf => IsStudent && StudentDf is null;
 
     internal double? PriorScale { get; private init; }
 
@@ -41,4 +47,11 @@ public sealed record Noise
         double[] rows = [.. sds.Select(sd => Require.NotNegative(sd, "each row's noise sd"))];
         return new Noise { RowSds = rows, Sd = Math.Sqrt(Vectors.SumOfSquares(rows) / Math.Max(rows.Length, 1)) };
     }
+
+    /// <summary>
+    /// Student-t noise's variance over σ². Inferred degrees of freedom may leave it none, so the normal distribution with
+    /// the same 90% interval stands in: the Cornish-Fisher series for the quantile, with a last term that is exact at 1.
+    /// </summary>
+    internal double VarianceFactor(double df) =>
+        InfersDf ? Math.Pow(1 + ((0.9264 + ((0.8634 + ((0.5976 + (0.4511 / df)) / df)) / df)) / df), 2) : df / (df - 2);
 }

@@ -64,6 +64,7 @@ public sealed class Observations
             Noise.RowSds is { } sds
                 ? Noise.PerRow(rows.Select(row => sds[row])) with
                 {
+                    IsStudent = Noise.IsStudent,
                     StudentDf = Noise.StudentDf,
                 }
                 : Noise

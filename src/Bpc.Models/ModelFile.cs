@@ -89,29 +89,6 @@ public sealed class ModelFile : IDisposable
         }
     }
 
-    /// <summary>Gathers a file's bytes in a temporary file, which goes when the model is disposed of.</summary>
-    internal static async Task<FileStream> Spool(Func<Stream, Task> write)
-    {
-        var file = new FileStream(
-            Path.GetTempFileName(),
-            FileMode.Open,
-            FileAccess.ReadWrite,
-            FileShare.None,
-            1 << 16,
-            FileOptions.DeleteOnClose
-        );
-        try
-        {
-            await write(file);
-            return file;
-        }
-        catch
-        {
-            await file.DisposeAsync();
-            throw;
-        }
-    }
-
     internal IEnumerable<ByteString> Blocks(int chain) =>
         _blocks.GetValueOrDefault(chain, []).Select(part => Read(part).Draws.Values);
 

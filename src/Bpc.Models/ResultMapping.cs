@@ -83,6 +83,7 @@ internal static class ResultMapping
                 Predicted = row.Predicted,
                 Sd = row.Sd,
                 LogDensity = row.LogDensity,
+                Outlier = row.IsOutlier,
             }),
         ];
         return new V1.Validation

@@ -34,17 +34,7 @@ internal static unsafe class Cholesky
                     {
                         int count = Math.Min(Tile.Height, height - r);
                         var rows = new TileRows(panel + r, count, 1, Tile.Width);
-                        Tile.AddPart(
-                            rows,
-                            first,
-                            panel,
-                            -1,
-                            band + (r * stride) + first,
-                            stride,
-                            count,
-                            height,
-                            r + 1
-                        );
+                        Tile.AddPart(rows, first, panel, -1, band + (r * stride) + first, stride, count, height, r + 1);
                     }
                 }
 

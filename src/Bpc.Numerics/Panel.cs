@@ -95,7 +95,8 @@ internal static unsafe class Panel
         if (sourceColumn == 1 && targetColumn == 1)
         {
             j = columns - (columns % Vector<double>.Count);
-            double* from = source, to = target;
+            double* from = source,
+                to = target;
             for (int i = 0; i < rows; i++, from += sourceRow, to += targetRow)
             {
                 for (nint v = 0; v < j; v += Vector<double>.Count)
@@ -114,14 +115,21 @@ internal static unsafe class Panel
             // The last block of each direction overlaps the one before it, which spares a scalar edge.
             nint from = sourceRow * sourceColumn,
                 to = targetRow * targetColumn;
-            nint sourceStep = 4 * sourceRow, targetStep = 4 * targetRow;
+            nint sourceStep = 4 * sourceRow,
+                targetStep = 4 * targetRow;
             for (; j < columns; j += 4)
             {
                 nint column = Math.Min(j, columns - 4);
-                double* read = source + (column * sourceColumn), written = target + (column * targetColumn);
+                double* read = source + (column * sourceColumn),
+                    written = target + (column * targetColumn);
                 if (rows % 4 != 0)
                 {
-                    Transposition.FourByFour(read + ((rows - 4) * sourceRow), from, written + ((rows - 4) * targetRow), to);
+                    Transposition.FourByFour(
+                        read + ((rows - 4) * sourceRow),
+                        from,
+                        written + ((rows - 4) * targetRow),
+                        to
+                    );
                 }
 
                 for (int i = rows / 4; i > 0; i--, read += sourceStep, written += targetStep)
@@ -146,14 +154,20 @@ internal static unsafe class Panel
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void SolveTile(double* first, nint stride, double* tile)
     {
-        double* second = first + stride, third = second + stride, fourth = third + stride;
-        double d0 = 1 / first[0], d1 = 1 / second[1], d2 = 1 / third[2], d3 = 1 / fourth[3];
+        double* second = first + stride,
+            third = second + stride,
+            fourth = third + stride;
+        double d0 = 1 / first[0],
+            d1 = 1 / second[1],
+            d2 = 1 / third[2],
+            d3 = 1 / fourth[3];
         for (double* end = tile + Tile.Width; tile < end; tile += Vector<double>.Count)
         {
             Vector<double> x0 = Vector.Load(tile) * d0;
             Vector<double> x1 = (Vector.Load(tile + Tile.Width) - (x0 * second[0])) * d1;
             Vector<double> x2 = (Vector.Load(tile + (2 * Tile.Width)) - (x0 * third[0]) - (x1 * third[1])) * d2;
-            Vector<double> x3 = (Vector.Load(tile + (3 * Tile.Width)) - (x0 * fourth[0]) - (x1 * fourth[1]) - (x2 * fourth[2])) * d3;
+            Vector<double> x3 =
+                (Vector.Load(tile + (3 * Tile.Width)) - (x0 * fourth[0]) - (x1 * fourth[1]) - (x2 * fourth[2])) * d3;
             x0.Store(tile);
             x1.Store(tile + Tile.Width);
             x2.Store(tile + (2 * Tile.Width));

@@ -35,12 +35,17 @@ internal static unsafe class Products
         }
 
         var factor = new Vector<double>(scale);
-        fixed (double* first = &source[0, 0], result = &target[0, 0])
+        fixed (
+            double* first = &source[0, 0],
+                result = &target[0, 0]
+        )
         {
-            double* from = first, to = result;
+            double* from = first,
+                to = result;
             for (int i = 0; i < source.Rows; i++, from += source.RowStride, to += target.RowStride)
             {
-                nint j = 0, count = lowerOnly ? Math.Min(i + 1, source.Columns) : source.Columns;
+                nint j = 0,
+                    count = lowerOnly ? Math.Min(i + 1, source.Columns) : source.Columns;
                 for (; j + Vector<double>.Count <= count; j += Vector<double>.Count)
                 {
                     Vector<double> before = adds ? Vector.Load(to + j) : default;

@@ -22,23 +22,36 @@ internal static unsafe class Symmetric
         int size = lower.Rows;
         nint stride = lower.RowStride;
         double* packed = Panel.Scratch(size * (b.Columns + Tile.Width));
-        fixed (double* a = &lower[0, 0], right = &b[0, 0], result = &c[0, 0])
+        fixed (
+            double* a = &lower[0, 0],
+                right = &b[0, 0],
+                result = &c[0, 0]
+        )
         {
             for (int j = 0; j < b.Columns; j += Tile.Width)
             {
                 int width = Math.Min(Tile.Width, b.Columns - j);
-                Panel.Pack(right + ((nint)j * b.ColumnStride), b.RowStride, b.ColumnStride, size, width, packed + (j * size));
+                Panel.Pack(
+                    right + ((nint)j * b.ColumnStride),
+                    b.RowStride,
+                    b.ColumnStride,
+                    size,
+                    width,
+                    packed + (j * size)
+                );
             }
 
             for (int i = 0; i < size; i += Tile.Height)
             {
-                int height = Math.Min(Tile.Height, size - i), end = i + height;
+                int height = Math.Min(Tile.Height, size - i),
+                    end = i + height;
                 var across = new TileRows(a + (i * stride), height, stride, 1);
                 var down = new TileRows(a + (end * stride) + i, height, 1, stride);
                 for (int j = 0; j < b.Columns; j += Tile.Width)
                 {
                     int width = Math.Min(Tile.Width, b.Columns - j);
-                    double* panel = packed + (j * size), target = result + ((nint)i * c.RowStride) + j;
+                    double* panel = packed + (j * size),
+                        target = result + ((nint)i * c.RowStride) + j;
                     Tile.AddPart(across, end, panel, 1, target, c.RowStride, height, width);
                     Tile.AddPart(down, size - end, panel + (end * Tile.Width), 1, target, c.RowStride, height, width);
                 }
@@ -60,8 +73,12 @@ internal static unsafe class Symmetric
         int size = lower.Rows;
         nint stride = lower.RowStride;
         double* panel = Panel.Scratch((size + Tile.Height + 1) * Tile.Width);
-        double* tile = panel + (size * Tile.Width), total = tile + (Tile.Height * Tile.Width);
-        fixed (double* a = &lower[0, 0], values = &b[0, 0])
+        double* tile = panel + (size * Tile.Width),
+            total = tile + (Tile.Height * Tile.Width);
+        fixed (
+            double* a = &lower[0, 0],
+                values = &b[0, 0]
+        )
         {
             for (int j = 0; j < b.Columns; j += Tile.Width)
             {
@@ -71,7 +88,8 @@ internal static unsafe class Symmetric
                 for (int i = 0; i < size; i += Tile.Height)
                 {
                     int height = Math.Min(Tile.Height, size - i);
-                    double* rows = a + (i * stride), own = panel + (i * Tile.Width);
+                    double* rows = a + (i * stride),
+                        own = panel + (i * Tile.Width);
                     Tile.AddProduct(new TileRows(rows, height, stride, 1), i, panel, 2, tile, Tile.Width);
                     Tile.AddProduct(new TileRows(rows + i, height, stride, 1), height, own, 1, tile, Tile.Width);
                     for (int v = 0; v < Tile.Width; v += Vector<double>.Count)

@@ -42,7 +42,17 @@ internal static unsafe class Tile
 
     /// <summary>The same for a tile that may be cut by the matrix's edge, or by the diagonal after some columns.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void AddPart(in TileRows a, int depth, double* panel, double scale, double* c, nint cStride, int height, int width, int toDiagonal = MaxWidth)
+    public static void AddPart(
+        in TileRows a,
+        int depth,
+        double* panel,
+        double scale,
+        double* c,
+        nint cStride,
+        int height,
+        int width,
+        int toDiagonal = MaxWidth
+    )
     {
         if (height == Height && Math.Min(width, toDiagonal) == Width)
         {
@@ -116,7 +126,17 @@ internal static unsafe class Tile
 
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddCut(in TileRows a, int depth, double* panel, double scale, double* c, nint cStride, int height, int width, int toDiagonal)
+    private static void AddCut(
+        in TileRows a,
+        int depth,
+        double* panel,
+        double scale,
+        double* c,
+        nint cStride,
+        int height,
+        int width,
+        int toDiagonal
+    )
     {
         double* tile = stackalloc double[Height * MaxWidth];
         for (int at = 0; at < Height * Width; at += Vector<double>.Count)
@@ -127,7 +147,8 @@ internal static unsafe class Tile
         AddProduct(a, depth, panel, scale, tile, Width);
         for (int r = 0; r < height; r++, c += cStride, tile += Width)
         {
-            int j = 0, count = Math.Min(width, toDiagonal + r);
+            int j = 0,
+                count = Math.Min(width, toDiagonal + r);
             for (; j + Vector<double>.Count <= count; j += Vector<double>.Count)
             {
                 (Vector.Load(c + j) + Vector.Load(tile + j)).Store(c + j);

@@ -71,7 +71,10 @@ internal static unsafe class Vectors
             return;
         }
 
-        fixed (double* first = &rows[0, 0], target = y)
+        fixed (
+            double* first = &rows[0, 0],
+                target = y
+        )
         {
             int j = 0;
             for (; j + Vector<double>.Count <= y.Length; j += Vector<double>.Count)

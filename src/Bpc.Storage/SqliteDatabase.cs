@@ -1,5 +1,7 @@
 using System.Data.Common;
+using System.Runtime.CompilerServices;
 using Microsoft.Data.Sqlite;
+using SQLitePCL;
 
 namespace Bpc.Storage;
 
@@ -13,6 +15,9 @@ public sealed class SqliteDatabase(string path) : Database
         NotADatabase = 26;
 
     private readonly string _connectionString = new SqliteConnectionStringBuilder { DataSource = path }.ToString();
+
+    // The pool's handles keep their settings, and setting them again would double the cost of a small query.
+    private readonly ConditionalWeakTable<sqlite3, object?> _configured = [];
     private bool _isPrepared;
 
     public override string Description => path;
@@ -32,14 +37,11 @@ public sealed class SqliteDatabase(string path) : Database
         try
         {
             await connection.OpenAsync();
-            await using SqliteCommand command = connection.CreateCommand();
+            if (!_configured.TryGetValue(connection.Handle!, out _))
+            {
+                await Configure(connection);
+            }
 
-            // A power cut may lose the last commits, which the chains then repeat exactly.
-            command.CommandText =
-                (_isPrepared ? "" : "PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL; ")
-                + "PRAGMA busy_timeout = 30000; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON";
-            await command.ExecuteNonQueryAsync();
-            _isPrepared = true;
             return connection;
         }
         catch
@@ -66,4 +68,17 @@ public sealed class SqliteDatabase(string path) : Database
                 cause: error
             ),
         };
+
+    private async Task Configure(SqliteConnection connection)
+    {
+        await using SqliteCommand command = connection.CreateCommand();
+
+        // A power cut may lose the last commits, which the chains then repeat exactly.
+        command.CommandText =
+            (_isPrepared ? "" : "PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL; ")
+            + "PRAGMA busy_timeout = 30000; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON";
+        await command.ExecuteNonQueryAsync();
+        _isPrepared = true;
+        _configured.TryAdd(connection.Handle!, null);
+    }
 }

@@ -16,8 +16,8 @@ public sealed class Store(Database database, TimeProvider time)
     /// <summary>Creates or migrates the schema. Safe when several processes do it at once.</summary>
     public Task Open() => Schema.Migrate(database, Schema.Migrations);
 
-    /// <summary>Touches an upload that never ends, and that is removed like any other unused one.</summary>
-    public Task TryWriting() => Datasets.Begin("write test", 1);
+    /// <summary>Makes a small write that means nothing, to learn whether the store takes any.</summary>
+    public Task TryWriting() => database.Run(sql => sql.Execute($"UPDATE write_probe SET attempts = attempts + 1"));
 }
 
 internal static class StoreTime

@@ -83,7 +83,7 @@ internal static class Claims
 
         return (
             Fit(clean.AsOutput()).TestError(Test(inputs, function)),
-            Fit(spoilt.AsOutput(Noise.Inferred with { StudentDf = 4 })).TestError(Test(inputs, function))
+            Fit(spoilt.AsOutput(Noise.Inferred with { IsStudent = true })).TestError(Test(inputs, function))
         );
     }
 

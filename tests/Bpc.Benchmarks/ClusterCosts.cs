@@ -1,98 +1,21 @@
 using System.Diagnostics;
 using Bpc.Client;
-using Bpc.Core.Priors;
-using Bpc.Core.Sampling;
 using Bpc.V1;
+using MathNet.Numerics.Statistics;
 using static Bpc.Benchmarks.Measure;
 
 namespace Bpc.Benchmarks;
 
-/// <summary>Throughput, overhead and recovery of real silos on a real PostgreSQL.</summary>
+/// <summary>What a turn costs, how promptly a busy model answers, and how soon work resumes, on a real PostgreSQL.</summary>
 internal static class ClusterCosts
 {
-    private const int Chains = 4,
-        Warmup = 200,
-        Draws = 5000;
-
-    private static readonly Matrix Rows = Sample(150, 25, TestFunctions.Friedman, 0.5);
-
-    public static void Run() => RunAsync().GetAwaiter().GetResult();
-
-    private static async Task RunAsync()
+    public static async Task Run()
     {
         _ = Measure.Program;
-        using var cluster = new LocalCluster();
         Head("Measure", "Value");
-        cluster.Add("--workers", "1");
-        await Fit(cluster, "warm", 100);
-        (double alone, double sampling) = await Fit(cluster, "one", Draws);
-        var model = new Model(TotalOrder(25, 2), [Rows.AsOutput()], new HorseshoePrior());
-        double direct = Seconds(() =>
-            _ = model
-                .Fit(
-                    new SamplerSettings
-                    {
-                        Chains = 1,
-                        Warmup = Warmup,
-                        Draws = (Chains * (Warmup + Draws)) - Warmup,
-                    }
-                )
-                .Summary
-        );
-        Row("The same sweeps and summary, library only", $"{direct:F1} s");
-        Row(
-            "One silo with one worker",
-            $"{alone:F1} s, of which {100 * (1 - (sampling / alone)):F1}% outside the sampler"
-        );
-        cluster.Add("--workers", "1");
-        await Fit(cluster, "warm again", 100);
-        (double pair, _) = await Fit(cluster, "two", Draws);
-        Row("Two such silos", $"{pair:F1} s, {alone / pair:F2} times the throughput");
         await TurnCost();
-        await Recovery(cluster);
-    }
-
-    private static async Task<ModelSpec> Spec(BpcClient client, int draws, int chains = Chains, int degree = 2) =>
-        new()
-        {
-            Inputs =
-            {
-                new InputSpec
-                {
-                    Name = "x*",
-                    Uniform = new() { Lower = -1, Upper = 1 },
-                },
-            },
-            Outputs =
-            {
-                new OutputSpec
-                {
-                    Name = "y",
-                    Data = await client.Upload(
-                        new NumericTable(
-                            [.. UnitInputs(25).Select(input => input.Name), "y"],
-                            [.. Enumerable.Range(0, Rows.Rows).SelectMany(Rows.Transposed.CopyColumn)]
-                        )
-                    ),
-                },
-            },
-            Basis = new() { TotalOrder = new() { Degree = degree } },
-            Prior = new() { Horseshoe = new() },
-            Sampler = new()
-            {
-                Chains = chains,
-                Warmup = Warmup,
-                Draws = draws,
-            },
-        };
-
-    private static async Task<(double Wall, double Sampling)> Fit(LocalCluster cluster, string name, int draws)
-    {
-        using var client = new BpcClient(cluster.Urls);
-        ModelSpec spec = await Spec(client, draws);
-        var clock = Stopwatch.StartNew();
-        ModelResult result = await client.Fit(name, spec);
-        return (clock.Elapsed.TotalSeconds, result.Diagnostics.SamplingCpuSeconds);
+        await Promptness();
+        await Recovery();
     }
 
     /// <summary>Chains with next to no arithmetic, so that what is left is the cost of a turn itself.</summary>
@@ -102,7 +25,7 @@ internal static class ClusterCosts
         using var cluster = new LocalCluster();
         ClusterServer silo = cluster.Add("--workers", "2");
         using var client = new BpcClient(cluster.Urls);
-        ModelSpec spec = await Spec(client, 1, Turns, degree: 0);
+        ModelSpec spec = await ClusterModel.Spec(client, 1, Turns, degree: 0);
         spec.Sampler.Warmup = 0;
         await client.Fit("warm", spec);
         static double MachineSeconds() =>
@@ -120,8 +43,40 @@ internal static class ClusterCosts
         );
     }
 
-    private static async Task Recovery(LocalCluster cluster)
+    private static async Task Promptness()
     {
+        const int Chains = 400,
+            Draws = 1000;
+        using var cluster = new LocalCluster();
+        cluster.Add("--workers", "2");
+        using var client = new BpcClient(cluster.Urls);
+        await client.Create(
+            new CreateModelRequest { Name = "many", Spec = await ClusterModel.Spec(client, Draws, Chains, degree: 1) }
+        );
+        await client
+            .Watch("many")
+            .FirstAsync(status => status.Chains.All(chain => chain.Sweeps == ClusterModel.Warmup + Draws));
+        List<double> waits = [];
+        var pooling = Stopwatch.StartNew();
+        for (ModelState state = ModelState.Running; state == ModelState.Running; await Task.Delay(20))
+        {
+            var call = Stopwatch.StartNew();
+            state = (await client.Watch("many").FirstAsync()).State;
+            waits.Add(call.Elapsed.TotalMilliseconds);
+        }
+
+        Row(
+            $"A status call while {Chains} chains are pooled, which takes {pooling.Elapsed.TotalSeconds:F1} s",
+            $"median {waits.Median():F0} ms and at most {waits.Max():F0} ms, over {waits.Count} calls"
+        );
+    }
+
+    private static async Task Recovery()
+    {
+        using var cluster = new LocalCluster();
+        cluster.Add("--workers", "1");
+        cluster.Add("--workers", "1");
+
         async Task<double> UntilEveryChainMoves(Action fault)
         {
             var clock = Stopwatch.StartNew();
@@ -142,7 +97,7 @@ internal static class ClusterCosts
         using (var client = new BpcClient(cluster.Urls))
         {
             await client.Create(
-                new CreateModelRequest { Name = "long", Spec = await Spec(client, 200_000, chains: 2) }
+                new CreateModelRequest { Name = "long", Spec = await ClusterModel.Spec(client, 200_000, chains: 2) }
             );
             await client.Watch("long").FirstAsync(status => status.Chains.All(chain => chain.Sweeps > 1500));
         }

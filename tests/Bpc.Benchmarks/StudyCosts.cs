@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using Bpc.Client;
 using static Bpc.Benchmarks.Measure;
 
 namespace Bpc.Benchmarks;
@@ -5,18 +7,55 @@ namespace Bpc.Benchmarks;
 /// <summary>Sweeps over small datasets at total order 3: 35 terms in 4 inputs, and 120 in 7.</summary>
 internal static class StudyCosts
 {
-    public static void Run()
+    public static async Task Run()
     {
-        Head("Study", "Seconds", "Peak MB", "Two workers' time in chains");
-        Sweep(1000, "gaussian: {sd: 10}", "sd: 0.01");
-        Sweep(10_000, "gaussian: {sd: 10}", "sd: 0.01");
-        Sweep(100, "horseshoe: {}", "");
-        Sweep(30, "horseshoe: {}", "", rows: 100, inputs: 7);
+        Head("Study", "Seconds", "Peak MB");
+        Gaussian(1000);
+        Gaussian(10_000);
+        Console.WriteLine();
+        Head("Horseshoe study", "Seconds", "Workers with a chain", "Two cores' time in the sampler");
+        await Horseshoe(300, rows: 50, inputs: 4);
+        await Horseshoe(40, rows: 100, inputs: 7);
     }
 
-    private static void Sweep(int datasets, string prior, string noise, int rows = 50, int inputs = 4)
+    private static void Gaussian(int datasets)
     {
         using var sandbox = new Sandbox();
+        WriteStudy(sandbox, datasets, "gaussian: {sd: 10}", "sd: 0.01", 50, 4);
+        (_, double seconds, double megabytes) = Command(sandbox, "study", "run", "sweep.yaml");
+        Row($"{datasets:N0} datasets of 50 rows, gaussian", $"{seconds:F1}", $"{megabytes:F0}");
+    }
+
+    /// <summary>On a server, so that the workers can be watched. The clock starts before the datasets are read.</summary>
+    private static async Task Horseshoe(int datasets, int rows, int inputs)
+    {
+        _ = Measure.Program;
+        using var sandbox = new Sandbox();
+        WriteStudy(sandbox, datasets, "horseshoe: {}", "", rows, inputs);
+        using var client = new BpcClient(
+            sandbox.Environment["BPC_SERVER"] = sandbox.Serve("http", "--workers", "2").Url
+        );
+        List<int> busy = [];
+        var clock = Stopwatch.StartNew();
+        Tool study = sandbox.Start("study", "run", "sweep.yaml");
+        for (; !study.HasExited; await Task.Delay(200))
+        {
+            busy.Add((await client.GetClusterStatus()).Silos[0].Busy);
+        }
+
+        double seconds = clock.Elapsed.TotalSeconds;
+        study.Finish().Succeeded();
+        double sampling = (await client.ReadStudyResults("sweep")).Sum(row => row.SamplingCpuSeconds);
+        Row(
+            $"{datasets} datasets of {rows} rows",
+            $"{seconds:F1}",
+            $"{100 * busy.Average() / 2:F0}%",
+            $"{100 * sampling / 2 / seconds:F0}%"
+        );
+    }
+
+    private static void WriteStudy(Sandbox sandbox, int datasets, string prior, string noise, int rows, int inputs)
+    {
         for (int i = 0; i < datasets; i++)
         {
             sandbox.Write($"data/{i}.csv", Sample(rows, inputs, TestFunctions.Smooth, 0.01, (ulong)i));
@@ -32,16 +71,6 @@ internal static class StudyCosts
               basis: {total_order: {degree: 3}}
               prior: { {{{prior}}} }
             """
-        );
-        (_, double seconds, double megabytes) = Command(sandbox, "study", "run", "sweep.yaml");
-        double cpu = sandbox.Run("study", "results", "sweep", "--json").Json["rows"]!
-            .AsArray()
-            .Sum(row => row!.Number("sampling_cpu_seconds"));
-        Row(
-            $"{datasets:N0} datasets of {rows} rows, {prior.Split(':')[0]}",
-            $"{seconds:F1}",
-            $"{megabytes:F0}",
-            cpu > 0 ? $"{100 * cpu / 2 / seconds:F0}%" : ""
         );
     }
 }

@@ -25,6 +25,7 @@ public sealed class CalibrationTests
     [InlineData("horseshoe, known noise")]
     [InlineData("horseshoe, narrow slab")]
     [InlineData("horseshoe, Student-t")]
+    [InlineData("horseshoe, inferred Student-t")]
     public void RanksAreUniform(string kind) =>
         Assert.InRange(LeastPValue(kind, noisePriorScale: 1, Replicates), FalseAlarm, double.PositiveInfinity);
 
@@ -64,7 +65,9 @@ public sealed class CalibrationTests
             : seed % 2 == 0 ? 6
             : 14;
         bool isKnown = kind.EndsWith("known noise", StringComparison.Ordinal),
-            isStudent = kind.EndsWith("Student-t", StringComparison.Ordinal);
+            isStudent = kind.EndsWith("Student-t", StringComparison.Ordinal),
+            infersDf = kind.Contains("inferred", StringComparison.Ordinal);
+        double noiseDf = infersDf ? Math.Pow(100, simulate.Random.NextDouble()) : 4;
         double[] sds = [isKnown ? 0.3 : Math.Abs(simulate.Normal()), Math.Abs(simulate.Normal())];
         (double df, double slab) = kind.EndsWith("slab", StringComparison.Ordinal) ? (4, 0.3) : (25, 3);
         (Prior prior, (double[][] coefficients, double[] hyperparameters)) = kind switch
@@ -89,7 +92,8 @@ public sealed class CalibrationTests
         };
         Noise noise = (isKnown ? Noise.Known(sds[0]) : Noise.InferredWithScale(noisePriorScale)) with
         {
-            StudentDf = isStudent ? 4 : null,
+            IsStudent = isStudent,
+            StudentDf = isStudent && !infersDf ? noiseDf : null,
         };
         Observations[] outputs =
         [
@@ -101,7 +105,8 @@ public sealed class CalibrationTests
                             x =>
                                 Vectors.Dot(Basis.Evaluate(Matrix.FromRows(x)).Transposed.CopyColumn(0), alpha)
                                 + (
-                                    sds[o] * (isStudent ? StudentT.Sample(simulate.Random, 0, 1, 4) : simulate.Normal())
+                                    sds[o]
+                                    * (isStudent ? StudentT.Sample(simulate.Random, 0, 1, noiseDf) : simulate.Normal())
                                 ),
                             seed: (ulong)((2 * seed) + o)
                         )
@@ -113,6 +118,7 @@ public sealed class CalibrationTests
             .. coefficients.SelectMany(alpha => alpha),
             .. sds.Take(isKnown ? 0 : outputs.Length),
             .. hyperparameters,
+            .. infersDf ? new[] { noiseDf } : [],
         ];
         var chain = new Chain(
             new Model(Basis, outputs, prior),

@@ -1,5 +1,7 @@
+using Bpc.Core.Diagnostics;
 using Bpc.Core.Posteriors;
 using Bpc.Core.Priors;
+using Bpc.Core.Priors.Adaptive;
 using Bpc.Core.Sampling;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -90,8 +92,49 @@ public sealed class ChainTests
         likelihood.Refresh();
         new TermSweep(model.Problems[0], probe).Run(default, likelihood);
         Assert.Equal(model.Basis.Count, probe.Errors.Count);
-        Assert.InRange(probe.Errors.Max(), 0, noiseSd > 0.01 ? 1e-8 : 1e-3);
+        Assert.InRange(probe.Errors.Values.Max(), 0, noiseSd > 0.01 ? 1e-8 : 1e-3);
     }
+
+    /// <summary>A wrong gradient leaves the posterior right and only slows the chains, so calibration cannot see it.</summary>
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void TheAdaptiveGradientIsTheDensitysSlope(bool shares)
+    {
+        Model both = TwoOutputs("adaptive", isStudent: false);
+        var chain = new Chain(
+            new Model(both.Basis, both.Outputs, new AdaptivePrior { ShareOutputs = shares }),
+            new SamplerSettings { Warmup = 30 },
+            0
+        );
+        chain.Advance(1, default);
+        var density = (AdaptiveScales)chain.Priors.First();
+        double[] position = [.. density.State.First()],
+            gradient = new double[position.Length];
+        double Nudged(int at, double step) =>
+            density.Evaluate([.. position.Select((x, i) => i == at ? x + step : x)], new double[position.Length]);
+        density.Evaluate(position, gradient);
+        Assert.All(gradient.Index(), slope =>
+            Assert.Equal(
+                (Nudged(slope.Index, 1e-5) - Nudged(slope.Index, -1e-5)) / 2e-5,
+                slope.Item,
+                1e-3 * (1 + Math.Abs(slope.Item))
+            )
+        );
+    }
+
+    [Theory]
+    [InlineData(1.001, 500, null)]
+    [InlineData(1.011, 500, 1250)]
+    [InlineData(1.001, 250, 1600)]
+    [InlineData(1.5, 20, 1800)]
+    public void ChainsGrowByWhatTheyLack(double rhat, double ess, int? next) =>
+        Assert.Equal(
+            next,
+            new SamplerSettings { MaxDraws = 1800 }.NextTarget(
+                new Convergence(4, 1000, new ChainDiagnostics(rhat, 900, ess), 900, "tau")
+            )
+        );
 
     [Theory]
     [InlineData("ridge")]
@@ -150,8 +193,7 @@ public sealed class ChainTests
         new(
             TotalOrder(4, 3),
             [
-                Sample(20, 4, TestFunctions.Smooth, 0.05)
-                    .AsOutput(Noise.Inferred with { StudentDf = isStudent ? 4 : null }),
+                Sample(20, 4, TestFunctions.Smooth, 0.05).AsOutput(Noise.Inferred with { IsStudent = isStudent }),
                 Sample(50, 4, TestFunctions.Dense, 0.05, seed: 2).AsOutput(Noise.Known(0.05), "z"),
             ],
             PriorNamed(prior)
@@ -172,7 +214,7 @@ public sealed class ChainTests
             Vectors.AddScaled(noiseSd, [.. Scales.LocalValues.Select(_ => 1.0)], Scales.LocalValues);
         }
 
-        public List<double> Errors { get; } = [];
+        public Dictionary<int, double> Errors { get; } = [];
 
         public override IEnumerable<double[]> State => [];
 
@@ -183,8 +225,13 @@ public sealed class ChainTests
 
         public override void Report(Span<double> hyperparameters) => throw new NotSupportedException();
 
-        public override void UpdateTerm(SweepClock clock, int term, TermLikelihood likelihood)
+        public override void UpdateTerm(int term, TermLikelihood likelihood)
         {
+            if (Errors.ContainsKey(term))
+            {
+                return;
+            }
+
             Span<double> local = Scales.Local.Row(term);
             ScaleLikelihood along = likelihood.Along(1, local);
             double dense = -Dense(),
@@ -196,7 +243,7 @@ public sealed class ChainTests
                 joint + likelihood.LogDensity(local, 1),
                 single + along.LogDensity(local[1], 1)
             );
-            Errors.Add(Math.Max(Math.Abs(joint - dense), Math.Abs(single - dense)) / (1 + Math.Abs(dense)));
+            Errors.Add(term, Math.Max(Math.Abs(joint - dense), Math.Abs(single - dense)) / (1 + Math.Abs(dense)));
         }
 
         private double Dense()

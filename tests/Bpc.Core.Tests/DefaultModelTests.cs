@@ -3,6 +3,7 @@ using Bpc.Core.Inputs;
 using Bpc.Core.Posteriors;
 using Bpc.Core.Priors;
 using Bpc.Core.Selection;
+using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 
 namespace Bpc.Core.Tests;
@@ -42,6 +43,15 @@ public sealed class DefaultModelTests
         Assert.InRange(posterior.TestCoverage(Sample(2000, 4, _ => 0, 1, seed: 2)), 0.8, 0.97);
     }
 
+    /// <summary>In these rows the ranking favours hundreds of terms, which would trade places with the noise.</summary>
+    [Fact]
+    public void PureNoiseGetsFewTermsAndConverges()
+    {
+        Model model = Default(UnitInputs(5), Sample(150, 5, _ => 0, 1).SliceRows(50, 50).AsOutput());
+        Assert.InRange(model.Basis.Count, 6, 50);
+        Assert.True(model.Fit().Summary.Convergence!.HasConverged);
+    }
+
     [Fact]
     public void CheapRunsHelpCostlyOnes()
     {
@@ -58,18 +68,32 @@ public sealed class DefaultModelTests
             spoilt = clean.Copy(),
             test = Sample(500, 3, TestFunctions.Smooth, seed: 2);
         (spoilt[5, 3], spoilt[20, 3], spoilt[41, 3]) = (9, -6, 12);
-        Posterior robust = Fit(3, spoilt.AsOutput(Noise.Inferred with { StudentDf = 4 }));
+        Posterior robust = Fit(3, spoilt.AsOutput(Noise.Inferred with { IsStudent = true }));
         Assert.InRange(robust.TestError(test), 0, 1.5 * Fit(3, clean.AsOutput()).TestError(test));
+        Validation validation = robust.Summary.Outputs[0].Validation!;
+        Assert.Equal([5, 20, 41], validation.Rows.Where(row => row.IsOutlier).Select(row => row.Row));
         Assert.Equal(
             [5, 20, 41],
-            robust
-                .Summary.Outputs[0]
-                .Validation!.Rows.OrderBy(row => row.LogDensity)
-                .Take(3)
-                .Select(row => row.Row)
-                .Order()
+            validation.Rows.OrderBy(row => row.LogDensity).Take(3).Select(row => row.Row).Order()
         );
+        Assert.InRange(validation.Nrmse * clean.AsOutput().Sd / 0.02, 0.7, 1.7);
+        Assert.Contains(robust.Summary.Warnings, warning => warning.Contains("3 of 60 rows for outliers"));
+        Assert.InRange(robust.TestCoverage(Sample(2000, 3, TestFunctions.Smooth, 0.02, seed: 3)), 0.88, 1);
     }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(1.5)]
+    [InlineData(4)]
+    [InlineData(100)]
+    public void InferredTailsHaveTheSdOfANormalWithTheirNinetyPercentInterval(double df) =>
+        Assert.Equal(
+            1,
+            Math.Sqrt((Noise.Inferred with { IsStudent = true }).VarianceFactor(df))
+                * Normal.InvCDF(0, 1, 0.95)
+                / StudentT.InvCDF(0, 1, df, 0.95),
+            0.01
+        );
 
     [Theory]
     [InlineData(null)]

@@ -127,6 +127,43 @@ public sealed class WorkspaceTests : IDisposable
         Assert.Equal(Undisturbed.Value, Draws());
     }
 
+    [Fact]
+    public void AFullQueueRefusesAnotherModel()
+    {
+        _sandbox.Run("fit", "model.yaml", "--name", "small", "--draws", "10", "--warmup", "10").Succeeded();
+
+        // Copies whose chains need more memory than any silo has stay queued.
+        Query(
+            $"""
+            WITH RECURSIVE copies(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM copies WHERE n < {V1.Limits.RunningModels})
+            INSERT INTO models (id, name, version, state, target, created, memory, headline, definition)
+            SELECT n, n, 1, 1, 10, 0, 1e18, headline, x'' FROM copies, models;
+            INSERT INTO chains (model, chain, phase, queued) SELECT id, 0, 0, 0 FROM models WHERE state = 1
+            """
+        );
+        Assert.Contains("20,000 models are already queued", _sandbox.Run("fit", "model.yaml").Error);
+        _sandbox.Run("cancel", "1").Succeeded();
+        _sandbox.Run("fit", "model.yaml", "--draws", "10", "--warmup", "10").Succeeded();
+    }
+
+    [Fact]
+    public void ATerminalGetsABarForEachChain()
+    {
+        _sandbox.Environment["TERM"] = "xterm";
+        string screen = _sandbox
+            .StartOther(
+                Needs.Program("script", "util-linux's script", "--version"),
+                "-qec",
+                $"stty cols 100 rows 30; '{Repository.Program}' fit model.yaml",
+                "/dev/null"
+            )
+            .Finish()
+            .Succeeded()
+            .Output;
+        Assert.Matches(@"\e\[[\d;]+m.*chain 2: (warm-up|draw) [\d,]+ of 1,500", screen);
+        Assert.Contains("Next: bpc predict model", screen);
+    }
+
     public void Dispose() => _sandbox.Dispose();
 
     private string Draws() => _sandbox.Run("export", "model", "--draws", "-").Succeeded().Output;

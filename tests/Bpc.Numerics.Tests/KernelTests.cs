@@ -34,8 +34,45 @@ public sealed class KernelTests
             Matrix<double> expected = Oracle(c) + (2 * Oracle(a).TransposeAndMultiply(Oracle(a))).LowerTriangle();
             Products.AddLower(2, a, a.Transposed, c);
             AssertClose(expected, c);
-            Products.MirrorLower(c);
-            AssertClose(expected.LowerTriangle() + expected.StrictlyLowerTriangle().Transpose(), c);
+        });
+
+    [Fact]
+    public void SymmetricProductsReadOnlyTheLowerTriangle() => Check(Gen.Select(Size, Size, Gen.Bool), shape =>
+        {
+            (int n, int columns, bool flip) = shape;
+            Matrix lower = Matrix.Aligned(n, n),
+                b = flip ? Random(columns, n).Transposed : Random(n, columns),
+                frame = Random(n + 2, columns + 2);
+            Random(n, n).CopyTo(lower);
+            Matrix<double> product =
+                    (Oracle(lower).LowerTriangle() + Oracle(lower).StrictlyLowerTriangle().Transpose()) * Oracle(b),
+                expected = Oracle(frame);
+            expected.SetSubMatrix(1, 1, expected.SubMatrix(1, n, 1, columns) + product);
+            Symmetric.AddProduct(lower, b, frame.Slice(1, n, 1, columns));
+            AssertClose(expected, frame);
+
+            double[] forms = new double[columns];
+            Random(n, n).CopyTo(lower);
+            Symmetric.QuadraticForms(lower, b, forms);
+            AssertClose(Oracle(b).TransposeThisAndMultiply(product).Diagonal().ToRowMatrix(), Matrix.FromRows(forms));
+        });
+
+    [Fact]
+    public void ScalingAndRowSumsAgree() => Check(Gen.Select(Size, Size, Gen.Bool), shape =>
+        {
+            (int m, int n, bool adds) = shape;
+            Matrix a = Random(m, n),
+                c = Random(m + 1, n).SliceRows(0, m),
+                y = Random(1, n),
+                weights = Random(1, m);
+            Matrix<double> scaled =
+                    Oracle(c).StrictlyUpperTriangle()
+                    + ((3 * Oracle(a)) + ((adds ? 1 : 0) * Oracle(c))).LowerTriangle(),
+                rest = Oracle(y) - (Oracle(weights) * Oracle(a));
+            Products.Scale(3, a, c, adds, lowerOnly: true);
+            AssertClose(scaled, c);
+            Vectors.SubtractRows(weights.Row(0), a, y.Row(0));
+            AssertClose(rest, y);
         });
 
     [Fact]
@@ -64,7 +101,7 @@ public sealed class KernelTests
             Triangular.Solve(factor, b);
             AssertClose(solved, b);
             Cholesky.Invert(factor, inverse, Random(n, n));
-            AssertClose(spd.Inverse(), inverse);
+            AssertClose(spd.Inverse().LowerTriangle() + Oracle(inverse).StrictlyUpperTriangle(), inverse);
         });
 
     [Fact]

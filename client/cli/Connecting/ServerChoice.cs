@@ -1,5 +1,6 @@
 using Bpc.Client;
 using Bpc.Models;
+using Bpc.Models.Files;
 using Bpc.Silo;
 
 namespace Bpc.Cli.Connecting;
@@ -19,7 +20,7 @@ internal sealed class ServerChoice(string? servers, bool createsWorkspace) : IAs
 
     /// <summary>The whole model, in a temporary file, for work that is done on this side.</summary>
     public async Task<ModelFile> Download(string name, CancellationToken cancellation) =>
-        ModelFile.Open(await ModelFile.Spool(file => Client.Export(name, file, cancellation)), $"model '{name}'");
+        ModelFile.Open(await TemporaryFile.Fill(file => Client.Export(name, file, cancellation)), $"model '{name}'");
 
     /// <summary>Sees that the work goes on after this command, by running another that waits for it where no server will.</summary>
     public void LeaveRunning(params IEnumerable<string> waitCommand)

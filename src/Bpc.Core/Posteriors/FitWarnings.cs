@@ -57,6 +57,12 @@ internal static class FitWarnings
                 + $"{validation.Nrmse:F2}), so its Sobol' indices say little. Add runs, or look for a missing input.";
         }
 
+        if (validation.Rows.Count(row => row.IsOutlier) is > 0 and int outliers)
+        {
+            yield return $"The fit of {output} takes {outliers} of {rows} rows for outliers, and leaves them out of its "
+                + "leave-one-out nRMSE. Check those runs: if they are right, the surrogate misses them.";
+        }
+
         if (validation.Coverage < 0.85 - (3 * Math.Sqrt(0.09 / rows)))
         {
             yield return $"Only {validation.Coverage * 100:F0}% of left-out rows of {output} lie in their 90% interval, so the "

@@ -29,7 +29,7 @@ internal static class PointwiseLikelihood
                 );
                 for (int row = 0; row < data.Rows; row++)
                 {
-                    own[d, row] = data.Noise.StudentDf is { } df
+                    own[d, row] = model.Layout.Df(draws.Row(d), o) is { } df
                         ? StudentT.PDFLn(own[d, row], sd * data.RelativeNoise(row), df, data.Values[row])
                         : Normal.PDFLn(own[d, row], sd * data.RelativeNoise(row), data.Values[row]);
                 }

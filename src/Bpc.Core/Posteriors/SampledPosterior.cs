@@ -121,6 +121,12 @@ internal sealed class SampledPosterior : Posterior
 
     private static double Normalizer(int draws) => Math.Sqrt(Math.Max(1, draws - 1));
 
+    /// <summary>Math.NET looks for a Student-t quantile only within 800 of zero.</summary>
+    private static double NoiseQuantile(double level, double? df) =>
+        df is null
+            ? Normal.InvCDF(0, 1, level)
+            : StudentT.InvCDF(0, 1, df.Value, df < 2 ? Math.Clamp(level, 5e-4, 1 - 5e-4) : level);
+
     private Matrix Deviations(int output) => _kept.Value.Deviations.SliceColumns(output * Terms, Terms);
 
     private Kept Keep()
@@ -159,17 +165,14 @@ internal sealed class SampledPosterior : Posterior
         double[] sds = Model.Layout.NoiseColumn(output) is { } column
             ? draws.CopyColumn(column)
             : [.. Enumerable.Repeat(Model.Outputs[output].Noise.Sd!.Value, draws.Rows)];
-        Noise kind = Model.Outputs[output].Noise;
-        double[] noise =
-        [
-            .. Enumerable
-                .Range(0, draws.Rows)
-                .Select(i => (i + 0.5) / draws.Rows)
-                .Select(p => kind.StudentDf is { } df ? StudentT.InvCDF(0, 1, df, p) : Normal.InvCDF(0, 1, p)),
-        ];
-        new RandomSource(Seed, (int)RandomPurpose.PredictiveNoise, output).Shuffle(noise.AsSpan());
-        Vectors.MultiplyInto(sds, noise);
-        return (noise, kind.VarianceFactor * Vectors.SumOfSquares(sds) / sds.Length);
+        double[] levels = [.. Enumerable.Range(0, draws.Rows).Select(i => (i + 0.5) / draws.Rows)];
+        new RandomSource(Seed, (int)RandomPurpose.PredictiveNoise, output).Shuffle(levels.AsSpan());
+        double?[] dfs = [.. levels.Select((_, i) => Model.Layout.Df(draws.Row(i), output))];
+        return (
+            [.. levels.Select((level, i) => sds[i] * NoiseQuantile(level, dfs[i]))],
+            sds.Zip(dfs, (sd, df) => sd * sd * (df is null ? 1 : Model.Outputs[output].Noise.VarianceFactor(df.Value)))
+                .Average()
+        );
     }
 
     private sealed record Kept(double[] Mean, Matrix Deviations, (double[] Draws, double Variance)[] Noise);

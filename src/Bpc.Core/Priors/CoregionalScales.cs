@@ -92,7 +92,7 @@ internal sealed class CoregionalScales : ScalePrior
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void UpdateTerm(SweepClock clock, int term, TermLikelihood likelihood)
+    public override void UpdateTerm(int term, TermLikelihood likelihood)
     {
         Span<double> local = Scales.Local.Row(term);
         for (int o = 0; o < _outputs; o++)

@@ -104,15 +104,17 @@ internal sealed class HorseshoeScales : ScalePrior
 
     public override void Report(Span<double> hyperparameters) => _tauAndSlab.CopyTo(hyperparameters);
 
+    public override void Learn(int term, TermLikelihood likelihood, double rate) =>
+        _determination[term] += rate * (likelihood.Determination(0) - _determination[term]);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void UpdateTerm(SweepClock clock, int term, TermLikelihood likelihood)
+    public override void UpdateTerm(int term, TermLikelihood likelihood)
     {
         if (term == 0)
         {
             return;
         }
 
-        _determination[term] += clock.LearningRate * (likelihood.Determination(0) - _determination[term]);
         ScaleLikelihood data = likelihood.Along(0, default) with { Quadratic = 1 };
         var density = new LocalDensity(data, Math.Sqrt(_unbounded[term]) / Tau, Tau * Tau, 1 / Slab);
         double moved = _unbounded[term] * Math.Exp(2 * Slice.Step(density, LocalWidth, _random));
@@ -183,7 +185,8 @@ internal sealed class HorseshoeScales : ScalePrior
             }
 
             // p(log √v) ∝ λ / (1 + λ²) · (1 + r/c²)
-            double grown = _unbounded[j] * (isSmall ? smallFactor : largeFactor), squared = grown * precision;
+            double grown = _unbounded[j] * (isSmall ? smallFactor : largeFactor),
+                squared = grown * precision;
             double ratio = (room + (grown * slabPrecision)) / (room + squared);
             squares.Multiply(squared * ratio * ratio / room);
             if (commit)

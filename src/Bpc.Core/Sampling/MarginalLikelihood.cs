@@ -57,7 +57,8 @@ internal sealed class MarginalLikelihood
             ClearReached(_grams[group], end);
             for (int first = 0, next; first < end; first = next)
             {
-                int held = 0, most = _problem.BatchFrom(first, Batch);
+                int held = 0,
+                    most = _problem.BatchFrom(first, Batch);
                 for (next = first; next < end && held < most; next++)
                 {
                     _members[held] = next;
@@ -66,7 +67,8 @@ internal sealed class MarginalLikelihood
 
                 for (int o = 0; o < _problem.Outputs; o++)
                 {
-                    Matrix design = _problem.Columns(_problem.Design, o, next), scaled = _problem.Columns(_batch, o, next);
+                    Matrix design = _problem.Columns(_problem.Design, o, next),
+                        scaled = _problem.Columns(_batch, o, next);
                     for (int i = 0; i < held; i++)
                     {
                         Vectors.Scale(_scales.Local[_members[i], o], design.Row(_members[i]), scaled.Row(i));
@@ -177,9 +179,17 @@ internal sealed class MarginalLikelihood
         int widest = _scales.Group[^1];
         for (int turn = 0; turn < _grams.Length; turn++)
         {
-            int group = (widest + turn) % _grams.Length, terms = _termsReached[group];
-            Matrix gram = _problem.Block(_grams[group], output, other, terms), target = _problem.Block(Factor, output, other, terms);
-            Products.Scale(_scales.Shared[group][output, other], gram, target, adds: turn > 0, lowerOnly: output == other);
+            int group = (widest + turn) % _grams.Length,
+                terms = _termsReached[group];
+            Matrix gram = _problem.Block(_grams[group], output, other, terms),
+                target = _problem.Block(Factor, output, other, terms);
+            Products.Scale(
+                _scales.Shared[group][output, other],
+                gram,
+                target,
+                adds: turn > 0,
+                lowerOnly: output == other
+            );
         }
     }
 }

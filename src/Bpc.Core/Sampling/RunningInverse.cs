@@ -70,7 +70,10 @@ internal sealed class RunningInverse(SamplingProblem problem)
                 }
                 else
                 {
-                    Matrix inverse = other > o ? problem.Block(_inverse, other, o, end) : problem.Block(_inverse, o, other, end).Transposed;
+                    Matrix inverse =
+                        other > o
+                            ? problem.Block(_inverse, other, o, end)
+                            : problem.Block(_inverse, o, other, end).Transposed;
                     Products.Add(1, inverse, own.Transposed, tall);
                 }
 

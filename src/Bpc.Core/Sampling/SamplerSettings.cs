@@ -1,3 +1,5 @@
+using Bpc.Core.Diagnostics;
+
 namespace Bpc.Core.Sampling;
 
 /// <summary>How long chains run. Counts are per chain.</summary>
@@ -36,7 +38,21 @@ public sealed record SamplerSettings
     /// <summary>The draw count at which the chains are first pooled.</summary>
     public int FirstTarget => Draws ?? Math.Min(MaxDraws, Math.Max(250, 4000 / Chains));
 
-    /// <summary>Where unconverged chains go next, or null to stop. Fixed counts keep the draws free of timing.</summary>
-    public int? NextTarget(int target) =>
-        Draws is null && target < MaxDraws ? Math.Min(MaxDraws, ((target * 3 / 2) + 49) / 50 * 50) : null;
+    /// <summary>Where the chains go next, or null to stop. It depends on their draws alone, and never on timing.</summary>
+    public int? NextTarget(Convergence soFar)
+    {
+        if (Draws is not null || soFar.HasConverged || soFar.Draws >= MaxDraws)
+        {
+            return null;
+        }
+
+        // ESS grows in proportion to the draws, and R-hat − 1 falls in that proportion.
+        double shortfall = soFar.Worst is { } worst
+            ? Math.Max(
+                Convergence.EssGoal / Math.Min(worst.EssBulk, worst.EssTail),
+                (worst.Rhat - 1) / (Convergence.RhatLimit - 1)
+            )
+            : 2;
+        return Math.Min(MaxDraws, 50 * (int)Math.Ceiling(soFar.Draws * Math.Clamp(shortfall, 1.25, 2) / 50));
+    }
 }

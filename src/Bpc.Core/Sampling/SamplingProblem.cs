@@ -129,7 +129,7 @@ internal sealed class SamplingProblem
 
     /// <summary>Student-t noise reweights the rows in every sweep, so its chains cannot share them.</summary>
     public SamplingProblem ForOneChain() =>
-        Data.Any(data => data.Noise.StudentDf is not null) ? new SamplingProblem(Model, FirstOutput, Outputs) : this;
+        Data.Any(data => data.Noise.IsStudent) ? new SamplingProblem(Model, FirstOutput, Outputs) : this;
 
     /// <summary>Takes over an output's reduced rows.</summary>
     public void CopyRows(int output)

@@ -24,6 +24,9 @@ internal abstract class ScalePrior(TermScales scales)
     /// <summary>Moves shared covariances given the coefficients. Called only if <see cref="ReadsCoefficients"/>.</summary>
     public virtual void UpdateGivenCoefficients(Matrix coefficients) { }
 
+    /// <summary>Tunes the moves from what the data say of one term, at the given rate. Called only in warm-up.</summary>
+    public virtual void Learn(int term, TermLikelihood likelihood, double rate) { }
+
     /// <summary>Moves one term's local scales. With several outputs it is called several times over.</summary>
-    public virtual void UpdateTerm(SweepClock clock, int term, TermLikelihood likelihood) { }
+    public virtual void UpdateTerm(int term, TermLikelihood likelihood) { }
 }

@@ -67,9 +67,14 @@ internal sealed class TermSweep
             Span<double> local = scales.Local.Row(term);
             if (_term.TryLoad(_precision.Slice(at, outputs, at, outputs), _scores.AsSpan(at, outputs), local, shared))
             {
+                if (clock.IsWarmup && term > 0)
+                {
+                    _prior.Learn(term, _term, clock.LearningRate);
+                }
+
                 for (int pass = 0; pass < _passes; pass++)
                 {
-                    _prior.UpdateTerm(clock, term, _term);
+                    _prior.UpdateTerm(term, _term);
                 }
 
                 _term.WriteChange(local, change);

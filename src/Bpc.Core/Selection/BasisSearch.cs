@@ -9,7 +9,6 @@ public sealed record BasisSearch
 {
     private const int MostTerms = 600,
         HighestStartingDegree = 16,
-        FewestRounds = 2,
         MostRounds = 6;
 
     /// <summary>Null sets the budget from the rows, so that a fit takes seconds to minutes.</summary>
@@ -42,34 +41,48 @@ public sealed record BasisSearch
             return new PolynomialBasis(inputs, TotalOrder(1));
         }
 
-        List<Term> terms = StartingTerms(inputs, budget),
-            proposed = terms;
-        double best = double.NegativeInfinity;
-        for (int round = 0; round < MostRounds; round++)
+        Trial Try(List<Term> terms, int round)
         {
-            var basis = new PolynomialBasis(inputs, proposed);
-            Pilot[] pilots =
-            [
-                .. varying.Select(output => new Pilot(basis, output, prior, Seed + (ulong)round, cancellation)),
-            ];
+            var basis = new PolynomialBasis(inputs, terms);
+            return new Trial(
+                terms,
+                [.. varying.Select(output => new Pilot(basis, output, prior, Seed + (ulong)round, cancellation))]
+            );
+        }
 
+        List<Term> Improve(Trial trial) =>
+            Interleave(inputs, [.. trial.Pilots.Select(pilot => TermRanking.Of(pilot, Admits))], budget);
+
+        Trial kept = Try(StartingTerms(inputs, budget), 0);
+        List<Term> chosen = kept.Terms;
+        double best = kept.Score;
+        for (int round = 1; round < MostRounds; round++)
+        {
             // A pilot's score is noisy, so only a clear loss undoes a step, and only a clear gain earns another.
-            double gain = pilots.Sum(pilot => pilot.Score) - best,
-                doubt = Math.Sqrt(pilots.Sum(pilot => pilot.ScoreError * pilot.ScoreError));
-            if (gain < -2 * doubt)
+            Trial trial = Try(Improve(kept), round);
+            if (trial.Score < best - (2 * trial.Doubt))
             {
                 break;
             }
 
-            List<Term> next = Interleave(inputs, [.. pilots.Select(pilot => TermRanking.Of(pilot, Admits))], budget);
-            (terms, proposed, best) = (proposed, next, Math.Max(best, pilots.Sum(pilot => pilot.Score)));
-            if (round + 1 >= FewestRounds && gain < doubt)
+            (kept, chosen) = (trial, trial.Terms);
+            if (trial.Score < best + trial.Doubt)
             {
-                return Described(inputs, next);
+                chosen = Improve(trial);
+                break;
             }
+
+            best = trial.Score;
         }
 
-        return Described(inputs, terms);
+        // Where nothing can be predicted, many terms only stand in for the noise, and chains cannot settle between the two.
+        if (kept.Pilots.All(pilot => pilot.Validation is { IsUninformative: true }))
+        {
+            Trial plain = Try(StartingTerms(inputs, Math.Min(budget, varying.Max(output => output.Rows))), MostRounds);
+            chosen = plain.Score > kept.Score - (2 * plain.Doubt) ? plain.Terms : chosen;
+        }
+
+        return Described(inputs, chosen);
     }
 
     /// <summary>The total order at which a prior predicts left-out rows best.</summary>
@@ -184,5 +197,13 @@ public sealed record BasisSearch
             .OrderBy(entry => entry.Index)
             .Select(entry => entry.Item);
         return [.. linear.Union(inTurn).Take(Math.Max(budget, linear.Count))];
+    }
+
+    /// <summary>A basis, with a pilot on it for each output.</summary>
+    private sealed record Trial(List<Term> Terms, Pilot[] Pilots)
+    {
+        public double Score => Pilots.Sum(pilot => pilot.Score);
+
+        public double Doubt => Math.Sqrt(Pilots.Sum(pilot => pilot.ScoreError * pilot.ScoreError));
     }
 }

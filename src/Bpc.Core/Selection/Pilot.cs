@@ -3,7 +3,6 @@ using Bpc.Core.Posteriors;
 using Bpc.Core.Priors;
 using Bpc.Core.Priors.Adaptive;
 using Bpc.Core.Sampling;
-using MathNet.Numerics.Statistics;
 
 namespace Bpc.Core.Selection;
 
@@ -13,9 +12,6 @@ internal sealed class Pilot
     private const int Warmup = 120,
         Draws = 60,
         MostRows = 2000;
-
-    // About seven sds of normal errors.
-    private const double OutlierMedians = 10;
 
     private readonly double[] _effects = [];
     private readonly TermTrend? _trend;
@@ -49,13 +45,12 @@ internal sealed class Pilot
         }
 
         Validation = Validation.Of(model, [chain.Tally()])[0];
-        Residuals = [.. (Validation?.Rows ?? []).Select(row => (row.Observed - row.Predicted) / Data.Scale)];
-        if (Data.Noise.StudentDf is not null)
-        {
-            // Outliers would make small terms look negligible, and call for terms that reach them.
-            double bound = OutlierMedians * Residuals.Select(Math.Abs).Median();
-            Residuals = [.. Residuals.Select(residual => Math.Abs(residual) > bound ? 0 : residual)];
-        }
+
+        // Outliers would make small terms look negligible, and call for terms that reach them.
+        Residuals =
+        [
+            .. (Validation?.Rows ?? []).Select(row => row.IsOutlier ? 0 : (row.Observed - row.Predicted) / Data.Scale),
+        ];
     }
 
     public PolynomialBasis Basis { get; }

@@ -61,7 +61,7 @@ internal sealed class ModelConcluder(
         ModelSummary summary = await workers
             .Results.Run(() => posteriors.Build(stored, row, pooled).Summary)
             .WaitAsync(workers.Stopping);
-        if (summary.Convergence is { HasConverged: false } && stored.Sampler.NextTarget(row.Target) is { } target)
+        if (summary.Convergence is { } soFar && stored.Sampler.NextTarget(soFar) is { } target)
         {
             await store.Models.Extend(row with { Target = target });
             await grains.GetGrain<ISchedulerGrain>(0).Wake();

@@ -80,7 +80,8 @@ internal sealed class OutputRows
             [.. Kept.Select(row => _values[row])],
             noise with
             {
-                StudentDf = _output.Noise?.StudentT?.Df,
+                IsStudent = _output.Noise?.StudentT is not null,
+                StudentDf = _output.Noise?.StudentT is { HasDf: true } student ? student.Df : null,
             }
         );
     }

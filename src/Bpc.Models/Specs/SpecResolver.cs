@@ -8,7 +8,6 @@ namespace Bpc.Models.Specs;
 /// <summary>Checks a spec against its tables and settles everything that it leaves open.</summary>
 internal sealed class SpecResolver
 {
-    private const double DefaultStudentDf = 4;
     private static readonly string Version = typeof(SpecResolver).Assembly.GetName().Version!.ToString(3);
 
     private readonly ModelSpec _requested,
@@ -114,11 +113,6 @@ internal sealed class SpecResolver
                     $"outputs[{o}].name",
                     $"two outputs are named '{output.Name}'; rename one and give its column"
                 );
-            }
-
-            if (output.Noise?.StudentT is { HasDf: false } student)
-            {
-                student.Df = DefaultStudentDf;
             }
         }
     }

@@ -94,6 +94,10 @@ CREATE TABLE draws (
     PRIMARY KEY (model, chain, first_draw)
 );
 
+-- Written to now and then, to learn whether the store still takes writes.
+CREATE TABLE write_probe (attempts BIGINT NOT NULL);
+INSERT INTO write_probe (attempts) VALUES (0);
+
 -- Orleans' membership. Every change of a member's status raises the one version.
 CREATE TABLE cluster_version (version INTEGER NOT NULL);
 INSERT INTO cluster_version (version) VALUES (0);

@@ -5,7 +5,7 @@ using Bpc.Cli.Tables;
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
 
-namespace Bpc.Cli.Commands;
+namespace Bpc.Cli.Commands.Fitting;
 
 internal sealed class FitCommand : ClientCommand
 {

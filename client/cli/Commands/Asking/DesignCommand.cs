@@ -1,43 +1,10 @@
 using System.CommandLine;
-using Bpc.Cli.Connecting;
 using Bpc.Cli.Printing;
 using Bpc.Cli.Specs;
 using Bpc.Core;
 using Bpc.Models.Queries;
 
-namespace Bpc.Cli.Commands;
-
-internal sealed class SuggestCommand : ClientCommand
-{
-    private readonly Argument<string> _name;
-    private readonly Option<int?> _count;
-    private readonly Option<string> _output;
-
-    public SuggestCommand()
-        : base("suggest", "Where to run the simulator next, as CSV.", "bpc suggest runs --count 10 > next.csv") =>
-        (_name, _count, _output) = (
-            ModelArgument(),
-            Option<int?>("--count", "The number of runs. Default 1.", "K"),
-            Option<string>("--output", "The one output that the runs will give. Default: all.", "NAME")
-        );
-
-    protected override async Task<int> Run(ParseResult parsed, ServerChoice server, CancellationToken cancellation)
-    {
-        var request = new SuggestRunsRequest
-        {
-            Name = parsed.GetRequiredValue(_name),
-            Count = parsed.GetValue(_count) ?? 1,
-            Output = parsed.GetValue(_output) ?? "",
-        };
-        SuggestRunsResponse answer = await server.Client.SuggestRuns(request, cancellation);
-        CsvOutput.Print(answer.Points);
-        Terminal.Note(
-            $"These runs should remove about {answer.VarianceReduction * 100:F0}% of the predictive variance."
-        );
-        Terminal.Warn(answer.Warnings);
-        return ExitCode.Done;
-    }
-}
+namespace Bpc.Cli.Commands.Asking;
 
 /// <summary>A design needs no data and stores nothing, so it is made without a server.</summary>
 internal sealed class DesignCommand : BpcCommand

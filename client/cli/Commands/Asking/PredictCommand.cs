@@ -4,7 +4,7 @@ using Bpc.Cli.Printing;
 using Bpc.Cli.Tables;
 using Bpc.Client;
 
-namespace Bpc.Cli.Commands;
+namespace Bpc.Cli.Commands.Asking;
 
 internal sealed class PredictCommand : ClientCommand
 {

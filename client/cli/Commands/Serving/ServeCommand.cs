@@ -3,7 +3,7 @@ using Bpc.Cli.Connecting;
 using Bpc.Cli.Printing;
 using Bpc.Silo;
 
-namespace Bpc.Cli.Commands;
+namespace Bpc.Cli.Commands.Serving;
 
 internal sealed class ServeCommand : BpcCommand
 {

@@ -2,7 +2,7 @@ using Bpc.Cli.Connecting;
 using Bpc.Cli.Printing;
 using Bpc.Client;
 
-namespace Bpc.Cli.Commands;
+namespace Bpc.Cli.Commands.Fitting;
 
 /// <summary>What fit, resume and wait do once a model is under way.</summary>
 internal static class ModelWaiting

@@ -2,7 +2,7 @@ using System.CommandLine;
 using Bpc.Cli.Connecting;
 using Bpc.Cli.Printing;
 
-namespace Bpc.Cli.Commands;
+namespace Bpc.Cli.Commands.Serving;
 
 internal sealed class ClusterStatusCommand : ClientCommand
 {

@@ -1,29 +1,8 @@
 using System.CommandLine;
 using Bpc.Cli.Connecting;
-using Bpc.Cli.Printing;
 using Bpc.Cli.Reports;
-using Bpc.Models;
 
-namespace Bpc.Cli.Commands;
-
-internal sealed class ReportCommand : ClientCommand
-{
-    private readonly Argument<string> _name;
-    private readonly Option<string> _out;
-
-    public ReportCommand()
-        : base("report", "Write a model's answer and plots as one HTML page.", "bpc report runs --out runs.html") =>
-        (_name, _out) = (ModelArgument(), PageOption());
-
-    protected override async Task<int> Run(ParseResult parsed, ServerChoice server, CancellationToken cancellation)
-    {
-        string name = parsed.GetRequiredValue(_name);
-        using ModelFile file = await server.Download(name, cancellation);
-        await Page.Save(new ModelReport(file).Build(), parsed.GetValue(_out), name);
-        Terminal.Warn(file.Result.Warnings);
-        return ExitCode.Done;
-    }
-}
+namespace Bpc.Cli.Commands.Studying;
 
 internal sealed class StudyReportCommand : StudyCommand
 {

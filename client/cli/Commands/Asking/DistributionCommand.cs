@@ -1,0 +1,64 @@
+using System.CommandLine;
+using Bpc.Cli.Printing;
+using Bpc.Client;
+using Google.Protobuf;
+
+namespace Bpc.Cli.Commands.Asking;
+
+internal sealed class DistributionCommand : QueryCommand
+{
+    private readonly Option<double[]> _quantiles,
+        _thresholds;
+    private readonly Option<int?> _samples;
+
+    public DistributionCommand()
+        : base(
+            "distribution",
+            "An output's quantiles, and its probability of exceeding a threshold.",
+            "bpc distribution runs --exceed 250"
+        )
+    {
+        _quantiles = Option<double[]>(
+            "--quantile",
+            "A probability; may be repeated. Default: seven from 0.01 to 0.99.",
+            "P"
+        );
+        _thresholds = Option<double[]>("--exceed", "A threshold; may be repeated.", "VALUE");
+        _samples = Option<int?>("--samples", "Points in the sample of the inputs. Default 50,000.", "N");
+    }
+
+    protected override async Task<(IMessage, IEnumerable<string>, IEnumerable<string>)> Ask(
+        ParseResult parsed,
+        BpcClient client,
+        string name,
+        string output,
+        CancellationToken cancellation
+    )
+    {
+        var request = new GetOutputDistributionRequest
+        {
+            Name = name,
+            Output = output,
+            Quantiles = { parsed.GetValue(_quantiles) ?? [] },
+            Thresholds = { parsed.GetValue(_thresholds) ?? [] },
+        };
+        if (parsed.GetValue(_samples) is { } samples)
+        {
+            request.Samples = samples;
+        }
+
+        GetOutputDistributionResponse answer = await client.GetOutputDistribution(request, cancellation);
+        static string[] Row(string label, Estimate value) => [label, Figures.Value(value), Figures.Interval(value)];
+        return (
+            answer,
+            answer.Warnings,
+            TextTable.Lines([
+                [answer.Output, "estimate", "90% interval"],
+                .. answer.Quantiles.Select(quantile =>
+                    Row($"{quantile.Probability * 100:0.####}% quantile", quantile.Value)
+                ),
+                .. answer.Exceedance.Select(tail => Row($"P(above {tail.Threshold})", tail.Probability)),
+            ])
+        );
+    }
+}

@@ -1,0 +1,77 @@
+using System.CommandLine;
+using Bpc.Cli.Printing;
+using Bpc.Client;
+using Google.Protobuf;
+
+namespace Bpc.Cli.Commands.Asking;
+
+internal sealed class SobolCommand : QueryCommand
+{
+    private readonly Option<string[]> _groups,
+        _byDegree;
+
+    public SobolCommand()
+        : base(
+            "sobol",
+            "Sobol' indices of every input, of groups of inputs, or by degree.",
+            "bpc sobol runs --group load,length --by-degree load"
+        )
+    {
+        _groups = Option<string[]>("--group", "Inputs with commas between them; may be repeated.", "A,B");
+        _byDegree = Option<string[]>(
+            "--by-degree",
+            "An input whose total index is split by degree; may be repeated.",
+            "INPUT"
+        );
+    }
+
+    protected override async Task<(IMessage, IEnumerable<string>, IEnumerable<string>)> Ask(
+        ParseResult parsed,
+        BpcClient client,
+        string name,
+        string output,
+        CancellationToken cancellation
+    )
+    {
+        IEnumerable<InputGroup> groups = (parsed.GetValue(_groups) ?? []).Select(group => new InputGroup
+        {
+            Inputs = { group.Split(',', StringSplitOptions.TrimEntries) },
+        });
+        GetSobolResponse answer = await client.GetSobol(
+            new()
+            {
+                Name = name,
+                Output = output,
+                Groups = { groups },
+                ByDegree = { parsed.GetValue(_byDegree) ?? [] },
+            },
+            cancellation
+        );
+        static string Share(Estimate share) => $"{Figures.Share(share)} ({Figures.ShareInterval(share)})";
+        IEnumerable<string[]> byGroup = answer.Groups.Select(group =>
+            new[] { string.Join(",", group.Inputs), Share(group.Closed), Share(group.Interaction), Share(group.Total) }
+        );
+        IEnumerable<string[]> byDegree = answer.Degrees.Select(part =>
+            new[] { part.Input, $"{part.Degree}", Share(part.Share) }
+        );
+        return (
+            answer,
+            answer.Warnings,
+            [
+                $"Shares of the variance of {answer.Output}, with 90% intervals",
+                .. answer.Groups.Count == 0
+                    ? []
+                    : TextTable.Lines([
+                        ["inputs", "closed", "interaction", "total"],
+                        .. byGroup,
+                    ]),
+                .. answer.Degrees.Count == 0
+                    ? []
+                    : TextTable.Lines([
+                        ["input", "degree", "share"],
+                        .. byDegree,
+                    ]),
+            ]
+        );
+    }
+}

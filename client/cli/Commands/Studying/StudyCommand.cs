@@ -1,0 +1,79 @@
+using System.CommandLine;
+using Bpc.Cli.Connecting;
+using Bpc.Cli.Printing;
+using Bpc.Cli.Studies;
+
+namespace Bpc.Cli.Commands.Studying;
+
+/// <summary>A command on one study.</summary>
+internal abstract class StudyCommand(string name, string description, params string[] examples)
+    : ClientCommand(name, description, examples)
+{
+    protected Argument<string> StudyArgument() => Argument("NAME", "The study's name.");
+
+    protected Option<string[]> GroupOption() =>
+        Option<string[]>(
+            "--group-by",
+            "dataset, output, prior, basis, variant or train_size; may be repeated.",
+            "AXIS"
+        );
+
+    /// <summary>Follows a study and prints its summary. With <paramref name="isOwn"/>, an interruption cancels it.</summary>
+    protected static async Task<int> SeeThrough(
+        ServerChoice server,
+        string name,
+        bool detach,
+        bool json,
+        bool isOwn,
+        CancellationToken cancellation
+    )
+    {
+        if (detach)
+        {
+            server.LeaveRunning("study", "status", "--wait", "--", name);
+            Terminal.Print(
+                json ? Terminal.Json(await server.Client.WatchStudy(name, cancellation).FirstAsync(cancellation)) : name
+            );
+            Terminal.Note($"{name} goes on in the background. Next: bpc study status --wait {Terminal.Argument(name)}");
+            return ExitCode.Done;
+        }
+
+        try
+        {
+            await ProgressDisplay.Follow(
+                server.Client.WatchStudy(name, cancellation),
+                study => study.State == ModelState.Running,
+                StudyText.Progress,
+                study => [new ProgressBar(StudyText.Progress(study), study.Done, study.Fits)]
+            );
+        }
+        catch (Exception) when (cancellation.IsCancellationRequested && isOwn)
+        {
+            // On a server the study goes on without us; a workspace's would only stall, and then wake with the next command.
+            using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(10));
+            await (server.IsEmbedded ? server.Client.CancelStudy(name, patience.Token) : Task.CompletedTask);
+            Terminal.Note(
+                server.IsEmbedded
+                    ? $"Interrupted; the work so far is kept. To carry on: bpc study resume {Terminal.Argument(name)}"
+                    : $"The study goes on. To stop it: bpc study cancel {Terminal.Argument(name)}"
+            );
+            return ExitCode.Interrupted;
+        }
+
+        SummarizeStudyResponse summary = await server.Client.SummarizeStudy(name, cancellation: cancellation);
+        Terminal.Print(
+            json
+                ? [Terminal.Json(summary)]
+                :
+                [
+                    .. StudyText.Summary(summary),
+                    "",
+                    $"Next: bpc study results {Terminal.Argument(name)} > results.csv",
+                ]
+        );
+        Terminal.Warn(summary.Warnings);
+        return summary.Status.State == ModelState.Finished && summary.Status.Failed < summary.Status.Fits
+            ? ExitCode.Done
+            : ExitCode.Failed;
+    }
+}

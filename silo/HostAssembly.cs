@@ -1,0 +1,95 @@
+using System.Net;
+using Bpc.Api;
+using Bpc.Grains;
+using Bpc.Silo.Clustering;
+using Bpc.Silo.Operations;
+using Bpc.Storage;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Microsoft.Extensions.Hosting;
+using Orleans.Configuration;
+
+namespace Bpc.Silo;
+
+/// <summary>Puts together what every kind of server has: the store, Orleans and the API.</summary>
+internal sealed class HostAssembly(Store store, Server owner)
+{
+    public WebApplicationBuilder Builder { get; } =
+        WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+
+    public async Task<WebApplication> Build(
+        ServerOptions options,
+        Workspace.Ownership? ownership,
+        Certificates? certificates
+    )
+    {
+        // The store opens while Orleans is being set up; neither needs the other yet.
+        Task opening = Task.Run(() => OpenStore(options, isAlone: ownership is not null));
+        Builder.WebHost.UseKestrelCore();
+        if (ownership is not null)
+        {
+            Builder.WebHost.ConfigureKestrel(kestrel =>
+                kestrel.ListenUnixSocket(ownership.SocketPath, socket => socket.Protocols = HttpProtocols.Http2)
+            );
+        }
+
+        if (options.GatewayOnly)
+        {
+            Builder
+                .UseOrleansClient(client => ClusterSetup.Connect(client, store, certificates))
+                .Services.AddBpcMessages();
+        }
+        else
+        {
+            Builder.UseOrleans(silo => ConfigureSilo(silo, options, isAlone: ownership is not null, certificates));
+            Builder.Services.AddSingleton<IFatalErrorHandler>(owner).AddBpcGrains(store, options.ToWorkerOptions());
+        }
+
+        Builder.Services.AddSingleton<IHostLifetime>(owner).AddBpcApi();
+        WebApplication app = Builder.Build();
+        app.MapBpcApi();
+        await opening;
+        return app;
+    }
+
+    private void ConfigureSilo(ISiloBuilder silo, ServerOptions options, bool isAlone, Certificates? certificates)
+    {
+        silo.Configure<SiloOptions>(own => own.SiloName = $"{Dns.GetHostName()}/{Environment.ProcessId}");
+        if (isAlone)
+        {
+            silo.UseLocalhostClustering(gatewayPort: 0)
+                .Configure<ClusterMembershipOptions>(membership => membership.LivenessEnabled = false);
+
+            // Checks of our own settings, which every clustered silo makes, cost a short command a tenth of a second.
+            silo.Services.RemoveAll<IConfigurationValidator>();
+            ClosedListener.ReplaceOrleansListeners(silo.Services);
+        }
+        else
+        {
+            ClusterSetup.Join(silo, store, options, certificates);
+        }
+
+        if (options.AdminAddress is not null)
+        {
+            AdminPages.AddDashboard(silo);
+        }
+    }
+
+    private async Task OpenStore(ServerOptions options, bool isAlone)
+    {
+        await store.Open();
+        if (!isAlone && !options.GatewayOnly)
+        {
+            await ClusterSetup.RequireReachablePeers(store, options.SiloAddress);
+        }
+
+        // Whoever held these is gone, or we would not own the workspace.
+        foreach (Lease lease in isAlone ? await store.Chains.Leases() : [])
+        {
+            await store.Chains.Release(lease, crashed: true);
+        }
+    }
+}
