@@ -118,6 +118,7 @@ public readonly struct Matrix
         return values;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Matrix Slice(int row, int rows, int column, int columns)
     {
         if ((row | rows | column | columns) < 0 || rows > Rows - row || columns > Columns - column)

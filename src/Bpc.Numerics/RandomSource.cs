@@ -24,22 +24,24 @@ internal sealed class RandomSource
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong NextBits()
-    {
-        ulong result = BitOperations.RotateLeft(_s0 + _s3, 23) + _s0;
-        ulong shifted = _s1 << 17;
-        _s2 ^= _s0;
-        _s3 ^= _s1;
-        _s1 ^= _s2;
-        _s0 ^= _s3;
-        _s2 ^= shifted;
-        _s3 = BitOperations.RotateLeft(_s3, 45);
-        return result;
-    }
+    public ulong NextBits() => Advance(ref _s0, ref _s1, ref _s2, ref _s3);
 
     /// <summary>Uniform on the open interval (0, 1).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double NextUniform() => ((long)(NextBits() >> 12) + 0.5) * (1.0 / (1L << 52));
+    public double NextUniform() => ToUniform(NextBits());
+
+    /// <summary>The same numbers, with the state held in registers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void FillUniform(Span<double> values)
+    {
+        (ulong s0, ulong s1, ulong s2, ulong s3) = (_s0, _s1, _s2, _s3);
+        foreach (ref double value in values)
+        {
+            value = ToUniform(Advance(ref s0, ref s1, ref s2, ref s3));
+        }
+
+        (_s0, _s1, _s2, _s3) = (s0, s1, s2, s3);
+    }
 
     public double NextNormal()
     {
@@ -104,6 +106,23 @@ internal sealed class RandomSource
 
     public void Restore(BinaryReader reader) =>
         (_s0, _s1, _s2, _s3) = (reader.ReadUInt64(), reader.ReadUInt64(), reader.ReadUInt64(), reader.ReadUInt64());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Advance(ref ulong s0, ref ulong s1, ref ulong s2, ref ulong s3)
+    {
+        ulong result = BitOperations.RotateLeft(s0 + s3, 23) + s0;
+        ulong shifted = s1 << 17;
+        s2 ^= s0;
+        s3 ^= s1;
+        s1 ^= s2;
+        s0 ^= s3;
+        s2 ^= shifted;
+        s3 = BitOperations.RotateLeft(s3, 45);
+        return result;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double ToUniform(ulong bits) => ((long)(bits >> 12) + 0.5) * (1.0 / (1L << 52));
 
     private static ulong SplitMix(ref ulong state)
     {

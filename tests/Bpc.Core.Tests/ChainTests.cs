@@ -90,7 +90,7 @@ public sealed class ChainTests
         );
         likelihood.FormGrams();
         likelihood.Refresh();
-        new TermSweep(model.Problems[0], probe).Run(default, likelihood);
+        new TermSweep(model.Problems[0], probe).Run(likelihood, learningRate: 0);
         Assert.Equal(model.Basis.Count, probe.Errors.Count);
         Assert.InRange(probe.Errors.Values.Max(), 0, noiseSd > 0.01 ? 1e-8 : 1e-3);
     }

@@ -76,6 +76,20 @@ public sealed class KernelTests
         });
 
     [Fact]
+    public void FourRowsOrFewerAgree() => Check(Gen.Select(Gen.Int[1, FourRows.Count], Size), shape =>
+        {
+            Matrix rows = Random(shape.Item1, shape.Item2),
+                x = Random(5, rows.Columns).SliceRows(4, 1),
+                sums = new(1, FourRows.Count);
+            FourRows.Dot(rows, x.Row(0), sums.Row(0));
+            Matrix<double> products = Oracle(x).TransposeAndMultiply(Oracle(rows)),
+                added = Oracle(x) + (products * Oracle(rows));
+            AssertClose(products, sums.SliceColumns(0, rows.Rows));
+            FourRows.AddScaled(sums.Row(0), rows, x.Row(0));
+            AssertClose(added, x);
+        });
+
+    [Fact]
     public void CholeskyItsSolvesAndItsInverseAgree() => Check(Gen.Select(Size, Size, Gen.Bool), shape =>
         {
             (int n, int columns, bool flip) = shape;

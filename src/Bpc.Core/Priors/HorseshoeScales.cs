@@ -8,7 +8,7 @@ namespace Bpc.Core.Priors;
 /// the terms into those that the data determine and those that follow τ, and shared moves scale each group's
 /// variances together. Any sorting gives the same posterior; a good one lets τ move freely.
 /// </summary>
-internal sealed class HorseshoeScales : ScalePrior
+internal sealed partial class HorseshoeScales : ScalePrior
 {
     private const int Small = 1,
         Large = 2;
@@ -24,6 +24,7 @@ internal sealed class HorseshoeScales : ScalePrior
     private readonly RandomSource _random;
     private readonly double _tauPerNoise;
     private readonly double[] _unbounded;
+    private readonly double[] _proposed;
     private readonly double[] _determination;
     private readonly double[] _tauAndSlab;
     private readonly double[] _saturation = [0];
@@ -40,7 +41,7 @@ internal sealed class HorseshoeScales : ScalePrior
             * Math.Exp(random.NextNormal() / 2);
         _tauAndSlab = [tau, prior.SlabScale * prior.SlabScale];
         _unbounded = [.. Enumerable.Range(0, problem.Terms).Select(_ => tau * tau * Math.Exp(random.NextNormal()))];
-        _determination = new double[problem.Terms];
+        (_determination, _proposed) = (new double[problem.Terms], new double[problem.Terms]);
         Scales.Local[0, 0] = HierarchicalPrior.ConstantSd;
     }
 
@@ -59,7 +60,7 @@ internal sealed class HorseshoeScales : ScalePrior
             Scales.Group[j] = _determination[j] > 0.5 ? Large : Small;
         }
 
-        Move(new Direction(Tau: 1), 1, noise, null);
+        MoveShared(noise);
         Move(new Direction(Slab: 1), 1, noise, null);
         Scales.Shared[Small][0, 0] = Scales.Shared[Large][0, 0] = 1;
         for (int j = 1; j < _unbounded.Length; j++)
@@ -79,7 +80,7 @@ internal sealed class HorseshoeScales : ScalePrior
         }
 
         _saturation[0] += clock.LearningRate * (saturated - _saturation[0]);
-        if (_saturation[0] > CostlyMovesFrom)
+        if (!IsLoose)
         {
             MoveWithLocalsFixed(new Direction(Tau: 1), likelihood);
             MoveWithLocalsFixed(new Direction(Slab: 1), likelihood);

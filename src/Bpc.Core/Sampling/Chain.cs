@@ -109,5 +109,7 @@ public sealed class Chain
 
     internal IEnumerable<ScalePrior> Priors => _samplers.Select(sampler => sampler.Prior);
 
+    internal bool MixesSweeps => _samplers.Any(sampler => sampler.MixesSweeps(new SweepClock(Sweeps, _warmup)));
+
     private IEnumerable<double[]> State() => _samplers.SelectMany(sampler => sampler.State);
 }

@@ -7,7 +7,7 @@ namespace Bpc.Core.Sampling;
 /// Where no scale is moved given the coefficients, the standard normals behind z₀ and e are a chain of their own that
 /// leans against its last state (Adler 1981). Each draw is still exact, and errors in posterior means partly cancel.
 /// </remarks>
-internal sealed class CoefficientDraw(SamplingProblem problem, TermScales scales, RandomSource random, bool feedsBack)
+internal sealed class CoefficientDraw(SamplingProblem problem, TermScales scales, RandomSource random)
 {
     // Squares, and so variances and tails, gain only its square as autocorrelation.
     private const double Autocorrelation = -0.4;
@@ -17,16 +17,20 @@ internal sealed class CoefficientDraw(SamplingProblem problem, TermScales scales
     private readonly double[] _fresh = new double[Count(problem)];
     private readonly double[] _pull = new double[problem.Outputs];
 
+    /// <summary>Output after output.</summary>
+    public double[] Flat { get; } = new double[problem.Outputs * problem.Terms];
+
     /// <summary>Outputs × terms.</summary>
-    public Matrix Values { get; } = new(problem.Outputs, problem.Terms);
+    public Matrix Values => new(Flat, problem.Outputs, problem.Terms);
 
     /// <summary>For the coefficients, then the rows, then the conditions.</summary>
     public double[] Normals { get; } = [.. Enumerable.Range(0, Count(problem)).Select(_ => random.NextNormal())];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Draw(MarginalLikelihood likelihood)
+    public void Draw(MarginalLikelihood likelihood, bool feedsBack)
     {
         int outputs = problem.Outputs;
+        Matrix values = Values;
         double kept = feedsBack ? 0 : Autocorrelation;
         random.FillNormal(_fresh);
         Vectors.Scale(kept, Normals, Normals);
@@ -43,8 +47,8 @@ internal sealed class CoefficientDraw(SamplingProblem problem, TermScales scales
                     sum += _roots[scales.Group[j]][o, k] * Normals[(j * outputs) + k];
                 }
 
-                Values[o, j] = scales.Local[j, o] * sum;
-                Vectors.AddScaled(-Values[o, j], Column(j, o), Residual(j, o));
+                values[o, j] = scales.Local[j, o] * sum;
+                Vectors.AddScaled(-values[o, j], Column(j, o), Residual(j, o));
             }
         }
 
@@ -58,7 +62,7 @@ internal sealed class CoefficientDraw(SamplingProblem problem, TermScales scales
 
             for (int o = 0; o < outputs; o++)
             {
-                Values[o, j] += scales.Local[j, o] * Vectors.Dot(scales.Shared[scales.Group[j]].Row(o), _pull);
+                values[o, j] += scales.Local[j, o] * Vectors.Dot(scales.Shared[scales.Group[j]].Row(o), _pull);
             }
         }
     }

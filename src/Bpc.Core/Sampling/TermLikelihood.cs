@@ -61,6 +61,9 @@ internal sealed class TermLikelihood(int outputs)
         return true;
     }
 
+    /// <summary>The diagonal of C.</summary>
+    public double ErrorVariance(int output) => _cavity[output, output];
+
     /// <summary>The share of one coefficient's prior variance that the data remove, from 0 to 1.</summary>
     public double Determination(int output) => 1 - (_cavity[output, output] / _total[output, output]);
 

@@ -25,7 +25,7 @@ internal sealed class TermSweep
 
     public TermSweep(SamplingProblem problem, ScalePrior prior)
     {
-        (_problem, _prior) = (problem, prior);
+        (_problem, _prior, ErrorVariances) = (problem, prior, new double[problem.Terms]);
 
         // Correlated outputs' scales hold each other back, and with many rows a pass costs little beside the algebra.
         _passes = problem.Outputs == 1 ? 1 : Math.Clamp(problem.Rows / 40, 1, 6);
@@ -38,7 +38,11 @@ internal sealed class TermSweep
         (_changes, _scores) = (new Matrix(columns, problem.Outputs), new double[columns]);
     }
 
-    public void Run(SweepClock clock, MarginalLikelihood likelihood)
+    /// <summary>For each term, the variance of its estimate in the first output, as the last sweep met it.</summary>
+    public double[] ErrorVariances { get; }
+
+    /// <summary>A learning rate above zero lets the prior tune its moves.</summary>
+    public void Run(MarginalLikelihood likelihood, double learningRate)
     {
         _inverse.Start(likelihood);
         for (int end = _problem.Terms; end > 0; end -= BlockTerms)
@@ -46,7 +50,7 @@ internal sealed class TermSweep
             int first = Math.Max(0, end - BlockTerms),
                 columns = (end - first) * _problem.Outputs;
             _inverse.Project(first, end, _precision.Slice(0, columns, 0, columns), _scores);
-            UpdateTerms(clock, first, end);
+            UpdateTerms(first, end, learningRate);
             if (first > 0)
             {
                 _inverse.Update(first, _elimination.Slice(0, columns, 0, columns), _changes, _scores);
@@ -55,7 +59,7 @@ internal sealed class TermSweep
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void UpdateTerms(SweepClock clock, int first, int end)
+    private void UpdateTerms(int first, int end, double learningRate)
     {
         int outputs = _problem.Outputs;
         TermScales scales = _prior.Scales;
@@ -67,9 +71,10 @@ internal sealed class TermSweep
             Span<double> local = scales.Local.Row(term);
             if (_term.TryLoad(_precision.Slice(at, outputs, at, outputs), _scores.AsSpan(at, outputs), local, shared))
             {
-                if (clock.IsWarmup && term > 0)
+                ErrorVariances[term] = Math.Abs(_term.ErrorVariance(0));
+                if (learningRate > 0 && term > 0)
                 {
-                    _prior.Learn(term, _term, clock.LearningRate);
+                    _prior.Learn(term, _term, learningRate);
                 }
 
                 for (int pass = 0; pass < _passes; pass++)
@@ -81,6 +86,7 @@ internal sealed class TermSweep
             }
             else
             {
+                ErrorVariances[term] = double.PositiveInfinity;
                 change.Clear();
             }
         }
