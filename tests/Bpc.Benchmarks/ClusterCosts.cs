@@ -14,6 +14,7 @@ internal static class ClusterCosts
         _ = Measure.Program;
         Head("Measure", "Value");
         await TurnCost();
+        await LoneChain();
         await Promptness();
         await Recovery();
     }
@@ -40,6 +41,22 @@ internal static class ClusterCosts
         Row(
             $"An empty turn, with up to {Turns:N0} chains queued",
             $"{1000 * own / Turns:F1} ms in the silo and {1000 * (machine - own) / Turns:F1} ms in PostgreSQL; {Turns / clock.Elapsed.TotalSeconds:F0} a second"
+        );
+    }
+
+    /// <summary>Its next turn cannot start until its last is stored, and the idle worker is already asking for work.</summary>
+    private static async Task LoneChain()
+    {
+        using var cluster = new LocalCluster();
+        cluster.Add("--workers", "2");
+        using var client = new BpcClient(cluster.Urls);
+        ModelSpec spec = await ClusterModel.Spec(client, 6000, chains: 1);
+        spec.Prior = new() { Adaptive = new() };
+        var clock = Stopwatch.StartNew();
+        double sampling = (await client.Fit("lone", spec)).Diagnostics.SamplingCpuSeconds;
+        Row(
+            "One chain on two workers: time outside the sampler",
+            $"{100 * (1 - (sampling / clock.Elapsed.TotalSeconds)):F1}%"
         );
     }
 

@@ -12,7 +12,6 @@ namespace Bpc.Benchmarks;
 internal static class ClusterThroughput
 {
     private const int Chains = 4,
-        Draws = 4000,
         Rounds = 5;
 
     public static async Task Run()
@@ -21,56 +20,68 @@ internal static class ClusterThroughput
         using LocalCluster one = new(),
             two = new();
         Array.ForEach([one, two, two], cluster => cluster.Add("--workers", "1"));
-        await OnCluster(one, 500);
-        await OnCluster(two, 1000);
-        List<double[]> rounds = [];
         Head(
-            "Round",
+            "Prior",
             "Library, s",
-            "One silo",
-            "Over the library",
-            "Outside the sampler",
+            "One silo over the library",
+            "One silo's time outside the sampler",
             "Two threads' gain",
             "Two silos' gain",
             "The same in chain time a second"
         );
+        await Compare(one, two, new AdaptivePrior(), new() { Adaptive = new() }, 1000);
+        await Compare(one, two, new HorseshoePrior(), new() { Horseshoe = new() }, 4000);
+    }
+
+    private static async Task Compare(LocalCluster one, LocalCluster two, Prior prior, PriorSpec spec, int draws)
+    {
+        await OnCluster(one, spec, draws / 4);
+        await OnCluster(two, spec, draws / 4);
+        List<double[]> rounds = [];
         for (int round = 1; round <= Rounds; round++)
         {
-            double direct = InLibrary(threads: 1);
-            (double alone, double aloneSampling) = await OnCluster(one, Draws);
-            (double pair, double pairSampling) = await OnCluster(two, Draws);
+            double direct = InLibrary(prior, draws, threads: 1);
+            (double alone, double aloneSampling) = await OnCluster(one, spec, draws);
+            (double pair, double pairSampling) = await OnCluster(two, spec, draws);
             rounds.Add([
                 direct,
-                alone,
                 alone / direct,
                 1 - (aloneSampling / alone),
-                direct / InLibrary(threads: 2),
+                direct / InLibrary(prior, draws, threads: 2),
                 alone / pair,
                 pairSampling / pair / (aloneSampling / alone),
             ]);
-            Row([$"{round}", .. rounds[^1].Select(value => $"{value:g3}")]);
         }
 
-        Row(["Median", .. rounds[0].Select((_, i) => $"{rounds.Select(round => round[i]).Median():g3}")]);
+        static string Spread(IEnumerable<double> values) =>
+            $"{values.Median():g3} ({values.Min():g3} to {values.Max():g3})";
+        Row([prior.Name, .. rounds[0].Select((_, i) => Spread(rounds.Select(round => round[i])))]);
     }
 
-    /// <summary>The library runs all chains at once, so fewer and longer ones make the same sweeps on fewer threads.</summary>
-    private static double InLibrary(int threads)
+    /// <summary>The same chains and the same summary, with no grains, checkpoints or store.</summary>
+    private static double InLibrary(Prior prior, int draws, int threads)
     {
-        var model = new Model(TotalOrder(25, 2), [ClusterModel.Rows.AsOutput()], new HorseshoePrior());
-        var settings = new SamplerSettings
+        var model = new Model(TotalOrder(25, 2), [ClusterModel.Rows.AsOutput()], prior);
+        var settings = new SamplerSettings { Warmup = ClusterModel.Warmup };
+        var pooled = new MemoryDraws(Chains, model.Layout.Width);
+        Chain[] chains = [.. Enumerable.Range(0, Chains).Select(number => new Chain(model, settings, number))];
+        return Seconds(() =>
         {
-            Chains = threads,
-            Warmup = Chains / threads * ClusterModel.Warmup,
-            Draws = Chains / threads * Draws,
-        };
-        return Seconds(() => _ = model.Fit(settings).Summary);
+            Parallel.For(0, Chains, new ParallelOptions { MaxDegreeOfParallelism = threads }, number =>
+                pooled.Append(number, chains[number].Advance(draws, default))
+            );
+            _ = model.Pool(pooled, settings.Seed, chains.Select(chain => chain.Tally())).Summary;
+        });
     }
 
-    private static async Task<(double Wall, double Sampling)> OnCluster(LocalCluster cluster, int draws)
+    private static async Task<(double Wall, double Sampling)> OnCluster(
+        LocalCluster cluster,
+        PriorSpec prior,
+        int draws
+    )
     {
         using var client = new BpcClient(cluster.Urls);
-        ModelSpec spec = await ClusterModel.Spec(client, draws, Chains);
+        var spec = new ModelSpec(await ClusterModel.Spec(client, draws, Chains)) { Prior = prior };
         var clock = Stopwatch.StartNew();
         ModelResult result = await client.Fit($"{Guid.NewGuid()}", spec);
         return (clock.Elapsed.TotalSeconds, result.Diagnostics.SamplingCpuSeconds);

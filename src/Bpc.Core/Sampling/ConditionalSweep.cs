@@ -6,7 +6,7 @@ namespace Bpc.Core.Sampling;
 /// </summary>
 internal sealed class ConditionalSweep(SamplingProblem problem, IConditionalMoves prior, RandomSource random)
 {
-    private const int Passes = 12,
+    private const int FewestPasses = 12,
         TrialSweeps = 60;
 
     // In trials these sweeps and collapsed ones broke even at about 35.
@@ -52,7 +52,8 @@ internal sealed class ConditionalSweep(SamplingProblem problem, IConditionalMove
             Vectors.AddScaled(-coefficients[j], problem.Design.Row(j), _residual);
         }
 
-        for (int pass = 0; pass < Passes; pass++)
+        // A pass moves less the greater the inflation, and a draw should be worth storing.
+        for (int pass = 0; pass < Math.Max(FewestPasses, 1.6 * Inflation[0]); pass++)
         {
             _pass.Run(pass, coefficients, _residual, noise.Sd[0], pass % FreshEvery == 0 ? FreshAutocorrelation : -1);
             if (noise.IsInferred(0))

@@ -47,6 +47,7 @@ internal sealed class ChainGrain(
                 model.ReportProgress(turn.ModelId, turn.Chain, sweeps).Ignore()
             );
             TurnEnd end = await workers.Chains.Run(() => work.Run(options.Turn, workers));
+            workers.Release(turn);
             Telemetry.Turns.Add(
                 1,
                 new KeyValuePair<string, object?>(

@@ -4,7 +4,7 @@ using Microsoft.Extensions.Logging;
 
 namespace Bpc.Grains.Scheduling;
 
-/// <summary>Keeps this silo's workers busy by asking the scheduler for a turn whenever one is free.</summary>
+/// <summary>Keeps this silo's workers busy by asking the scheduler for a turn whenever one is free, which it is while its last turn is being stored.</summary>
 internal sealed class Dispatcher(
     IGrainFactory grains,
     ILocalSiloDetails silo,
@@ -15,7 +15,7 @@ internal sealed class Dispatcher(
 {
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(500);
 
-    private readonly List<(Turn Turn, Task Done)> _running = [];
+    private readonly List<(Turn Turn, Task Computed, Task Done)> _running = [];
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
@@ -24,23 +24,7 @@ internal sealed class Dispatcher(
         {
             try
             {
-                _running.RemoveAll(turn => turn.Done.IsCompleted);
-                if (_running.Count >= options.Workers)
-                {
-                    await Task.WhenAny(_running.Select(turn => turn.Done)).WaitAsync(stoppingToken);
-                    continue;
-                }
-
-                var offer = new SiloOffer(
-                    silo.SiloAddress,
-                    options.Workers,
-                    options.Memory,
-                    [.. _running.Select(turn => turn.Turn)]
-                );
-                if (await scheduler.Take(offer).WaitAsync(stoppingToken) is { } next)
-                {
-                    _running.Add((next, Run(next)));
-                }
+                await FillOneWorker(scheduler, stoppingToken);
             }
             catch (Exception error) when (!stoppingToken.IsCancellationRequested)
             {
@@ -57,6 +41,36 @@ internal sealed class Dispatcher(
         await Task.WhenAll(_running.Select(turn => turn.Done));
     }
 
+    private async Task FillOneWorker(ISchedulerGrain scheduler, CancellationToken stoppingToken)
+    {
+        _running.RemoveAll(turn => turn.Done.IsCompleted);
+        Task[] computing = [.. _running.Select(turn => turn.Computed).Where(computed => !computed.IsCompleted)];
+        if (computing.Length >= options.Workers || _running.Count >= 2 * options.Workers)
+        {
+            await Task.WhenAny([.. computing, .. _running.Select(turn => turn.Done)]).WaitAsync(stoppingToken);
+            return;
+        }
+
+        var offer = new SiloOffer(
+            silo.SiloAddress,
+            options.Workers,
+            options.Memory,
+            [.. _running.Select(turn => turn.Turn)]
+        );
+        Task<Turn?> reply = scheduler.Take(offer);
+        while (await Task.WhenAny([reply, .. _running.Select(turn => turn.Done)]).WaitAsync(stoppingToken) != reply)
+        {
+            // The chain that has just been stored may be the only work there is.
+            _running.RemoveAll(turn => turn.Done.IsCompleted);
+            await scheduler.WakeOne(silo.SiloAddress);
+        }
+
+        if (await reply is { } next)
+        {
+            _running.Add((next, workers.Expect(next), Run(next)));
+        }
+    }
+
     private async Task Run(Turn turn)
     {
         try
@@ -70,6 +84,10 @@ internal sealed class Dispatcher(
         {
             logger.Retrying($"Chain {turn.Chain + 1} of model {turn.ModelId}", error.Message);
             await Task.Delay(Pause);
+        }
+        finally
+        {
+            workers.Release(turn);
         }
     }
 }

@@ -15,6 +15,10 @@ public interface ISchedulerGrain : IGrainWithIntegerKey
     [OneWay]
     Task Wake();
 
+    /// <summary>The same for one silo, so that each turn's end does not set the whole cluster asking.</summary>
+    [OneWay]
+    Task WakeOne(SiloAddress silo);
+
     /// <summary>Fails with the reason if the store refuses a small write.</summary>
     Task RequireWritableStore();
 

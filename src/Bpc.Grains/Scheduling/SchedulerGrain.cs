@@ -17,7 +17,7 @@ internal sealed class SchedulerGrain(Store store, IClusterMembershipService memb
     private static readonly TimeSpan UnusedAge = TimeSpan.FromDays(1);
     private static readonly ClaimOrder[] Rotation = Enum.GetValues<ClaimOrder>();
 
-    private readonly ChangeSignal _queued = new();
+    private readonly Dictionary<SiloAddress, ChangeSignal> _queued = [];
     private readonly Dictionary<SiloAddress, SiloOffer> _offers = [];
     private uint _claims;
     private long _ticks;
@@ -49,7 +49,7 @@ internal sealed class SchedulerGrain(Store store, IClusterMembershipService memb
             }
         }
 
-        Task change = _queued.Next;
+        Task change = (_queued.TryGetValue(offer.Silo, out ChangeSignal? own) ? own : _queued[offer.Silo] = new()).Next;
         if (await Claim(offer) is { } turn)
         {
             return turn;
@@ -61,7 +61,17 @@ internal sealed class SchedulerGrain(Store store, IClusterMembershipService memb
 
     public Task Wake()
     {
-        _queued.Raise();
+        foreach (ChangeSignal signal in _queued.Values)
+        {
+            signal.Raise();
+        }
+
+        return Task.CompletedTask;
+    }
+
+    public Task WakeOne(SiloAddress silo)
+    {
+        _queued.GetValueOrDefault(silo)?.Raise();
         return Task.CompletedTask;
     }
 
@@ -76,15 +86,16 @@ internal sealed class SchedulerGrain(Store store, IClusterMembershipService memb
             {
                 from member in membership.CurrentSnapshot.Members.Values
                 where member.Status != SiloStatus.Dead
+                let workers = _offers.GetValueOrDefault(member.SiloAddress)?.Workers ?? 0
                 orderby member.SiloAddress
                 select new SiloReport
                 {
                     Address = member.SiloAddress.ToParsableString(),
                     Name = member.Name,
                     State = member.Status.ToString(),
-                    Workers = _offers.GetValueOrDefault(member.SiloAddress)?.Workers ?? 0,
+                    Workers = workers,
                     MemoryBytes = _offers.GetValueOrDefault(member.SiloAddress)?.Memory ?? 0,
-                    Busy = leases[member.SiloAddress.ToParsableString()].Count(),
+                    Busy = Math.Min(workers, leases[member.SiloAddress.ToParsableString()].Count()),
                     Scheduler = member.SiloAddress.Equals(GrainContext.Address.SiloAddress),
                 },
             },
@@ -165,13 +176,14 @@ internal sealed class SchedulerGrain(Store store, IClusterMembershipService memb
                     logger.Recovered(lease.Chain + 1, lease.ModelId, lease.Silo);
                 }
 
-                _queued.Raise();
+                await Wake();
             }
         }
 
         foreach (SiloAddress gone in _offers.Keys.Where(IsDead).ToArray())
         {
             _offers.Remove(gone);
+            _queued.Remove(gone);
         }
     }
 

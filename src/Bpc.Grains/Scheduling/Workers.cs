@@ -1,9 +1,12 @@
+using System.Collections.Concurrent;
+
 namespace Bpc.Grains.Scheduling;
 
 /// <summary>A silo's compute threads. Each kind of work has its own, so that a question never waits for a chain.</summary>
 internal sealed class Workers(WorkerOptions options) : IDisposable
 {
     private readonly CancellationTokenSource _stop = new();
+    private readonly ConcurrentDictionary<Turn, TaskCompletionSource> _turns = [];
 
     public ComputeThreads Chains { get; } = new("bpc chain", options.Workers);
 
@@ -17,6 +20,17 @@ internal sealed class Workers(WorkerOptions options) : IDisposable
     public bool IsStopping => _stop.IsCancellationRequested;
 
     public CancellationToken Stopping => _stop.Token;
+
+    /// <summary>Completes when the turn no longer needs its worker.</summary>
+    public Task Expect(Turn turn) => (_turns[turn] = new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
+
+    public void Release(Turn turn)
+    {
+        if (_turns.TryRemove(turn, out TaskCompletionSource? computed))
+        {
+            computed.SetResult();
+        }
+    }
 
     public void Stop() => _stop.Cancel();
 
