@@ -90,6 +90,16 @@ public sealed class KernelTests
         });
 
     [Fact]
+    public void TheWideLogarithmAgrees() =>
+        Seeded.Check(Gen.OneOf(Gen.Double[-700, 700], Gen.Double[-1, 1]).Select(Math.Exp), 2000, x =>
+            Assert.Equal(
+                Math.Log(x),
+                WideMath.Log(new System.Numerics.Vector<double>(x))[0],
+                1e-15 * Math.Abs(Math.Log(x))
+            )
+        );
+
+    [Fact]
     public void CholeskyItsSolvesAndItsInverseAgree() => Check(Gen.Select(Size, Size, Gen.Bool), shape =>
         {
             (int n, int columns, bool flip) = shape;

@@ -135,7 +135,10 @@ internal sealed class ConditionalPass
             (roots[i], roots[next]) = (Vector.SquareRoot(shares[i]), Vector.SquareRoot(shares[next]));
             Vector<double> present = precisions[i] * shares[i],
                 proposed = precisions[next] * shares[next];
-            (Wide(_gaps)[i], Wide(_thresholds)[i]) = (present - proposed, Vector.Log(odds * odds * present / proposed));
+            (Wide(_gaps)[i], Wide(_thresholds)[i]) = (
+                present - proposed,
+                WideMath.Log(odds * odds * present / proposed)
+            );
             Wide(_carries)[i] = new Vector<double>(autocorrelation) / roots[i];
             normals[i] = fresh > 0 ? normals[i] * Vector.SquareRoot(units[i]) * fresh : default;
         }

@@ -1,0 +1,35 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Bpc.Numerics;
+
+internal static class WideMath
+{
+    /// <summary>
+    /// The logarithm of positive normal numbers, as e log 2 + 2 artanh((m − 1) / (m + 1)) for m 2^e with m near 1.
+    /// Vector.Log is not inlined, and runs unoptimised for so long that it costs a short fit a tenth of its time.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<double> Log(Vector<double> x)
+    {
+        const ulong One = 0x3FF0000000000000,
+            RootOfHalf = 0x3FE6A09E667F3BCD,
+            TwoTo52 = 0x4330000000000000;
+        Vector<ulong> bits = Vector.AsVectorUInt64(x),
+            biased = (bits + new Vector<ulong>(One - RootOfHalf)) >>> 52;
+        Vector<double> m = Vector.AsVectorDouble(bits - (biased << 52) + new Vector<ulong>(One));
+        Vector<double> e =
+            Vector.AsVectorDouble(biased | new Vector<ulong>(TwoTo52)) - new Vector<double>((1L << 52) + 1023.0);
+        Vector<double> s = (m - Vector<double>.One) / (m + Vector<double>.One),
+            square = s * s;
+        Vector<double> series = new(1.0 / 19);
+        series = Next(Next(Next(series, square, 17), square, 15), square, 13);
+        series = Next(Next(Next(series, square, 11), square, 9), square, 7);
+        series = Next(Next(Next(series, square, 5), square, 3), square, 1);
+        return (e * 0.6931471805599453) + (2 * s * series);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> Next(Vector<double> series, Vector<double> square, double odd) =>
+        Vector.MultiplyAddEstimate(series, square, new Vector<double>(1 / odd));
+}
