@@ -23,6 +23,7 @@ public sealed class CalibrationTests
     [MemberData(nameof(SampledPriors))]
     [InlineData("gaussian")]
     [InlineData("horseshoe, known noise")]
+    [InlineData("coregional, known noise")]
     [InlineData("horseshoe, narrow slab")]
     [InlineData("horseshoe, Student-t")]
     [InlineData("horseshoe, inferred Student-t")]
@@ -68,13 +69,16 @@ public sealed class CalibrationTests
             isStudent = kind.EndsWith("Student-t", StringComparison.Ordinal),
             infersDf = kind.Contains("inferred", StringComparison.Ordinal);
         double noiseDf = infersDf ? Math.Pow(100, simulate.Random.NextDouble()) : 4;
-        double[] sds = [isKnown ? 0.3 : Math.Abs(simulate.Normal()), Math.Abs(simulate.Normal())];
+        double[] sds = [isKnown ? 0.3 : Math.Abs(simulate.Normal()), isKnown ? 0.3 : Math.Abs(simulate.Normal())];
         (double df, double slab) = kind.EndsWith("slab", StringComparison.Ordinal) ? (4, 0.3) : (25, 3);
         (Prior prior, (double[][] coefficients, double[] hyperparameters)) = kind switch
         {
             "gaussian" => ((Prior)new GaussianPrior(GaussianBelief.Isotropic(Basis, 0.5)), simulate.Gaussian()),
             "ridge" => (new RidgePrior { Standardize = false }, simulate.Ridge()),
-            "coregional" => (new CoregionalPrior { Standardize = false }, simulate.Coregional()),
+            "coregional" or "coregional, known noise" => (
+                new CoregionalPrior { Standardize = false },
+                simulate.Coregional()
+            ),
             "adaptive" or "adaptive pair" => (
                 new AdaptivePrior { Standardize = false },
                 simulate.Adaptive(kind == "adaptive" ? 1 : 2)

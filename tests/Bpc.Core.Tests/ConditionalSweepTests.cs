@@ -4,6 +4,7 @@ using Bpc.Core.Sampling;
 
 namespace Bpc.Core.Tests;
 
+/// <summary>Sweeps that keep the coefficients. The Stan references and the calibration tests meet them too.</summary>
 public sealed class ConditionalSweepTests
 {
     private static readonly SamplerSettings Mixing = new() { Warmup = 100 };
@@ -53,12 +54,17 @@ public sealed class ConditionalSweepTests
             ).MixesSweeps
         );
 
-    [Fact]
-    public void TheyRestoreBitForBitAndAllocateNothing()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void TheyRestoreBitForBitAndAllocateNothing(bool isOverrelaxed)
     {
-        Model model = Noisy(30, null);
+        Model model = Noisy(30, 1);
+        model = isOverrelaxed
+            ? new Model(model.Basis, [.. model.Outputs, .. Noisy(20, 1).Outputs], new CoregionalPrior())
+            : model;
         Chain whole = Warmed(model, Mixing);
-        Assert.True(whole.MixesSweeps);
+        Assert.Equal(!isOverrelaxed, whole.MixesSweeps);
         double[] expected = new double[model.Layout.Width],
             actual = new double[model.Layout.Width];
         for (int sweep = 0; sweep < 45; sweep++)

@@ -7,10 +7,14 @@ namespace Bpc.Core.Priors;
 internal sealed class CoregionalScales : ScalePrior
 {
     private const double LocalWidth = 6;
+    private const int PassesGivenCoefficients = 3;
 
     private readonly RandomSource _random;
     private readonly LowRankCovariance _covariance;
-    private readonly Matrix _unscaled;
+    private readonly Matrix _unscaled,
+        _factor,
+        _precision;
+    private readonly double[] _standard;
     private readonly int _terms;
     private readonly int _outputs;
 
@@ -23,7 +27,8 @@ internal sealed class CoregionalScales : ScalePrior
             .. Enumerable.Range(0, _outputs).Select(o => Math.Min(1, problem.Spread(o) / Math.Sqrt(_terms))),
         ];
         _covariance = new LowRankCovariance(Scales.Shared[0], rank, sds, random);
-        _unscaled = new Matrix(_outputs, _terms);
+        (_unscaled, _standard) = (new Matrix(_outputs, _terms), new double[_outputs]);
+        (_factor, _precision) = (new Matrix(_outputs, _outputs), new Matrix(_outputs, _outputs));
         foreach (ref double scale in Scales.LocalValues.AsSpan())
         {
             scale = 0.3 + random.NextUniform();
@@ -35,6 +40,8 @@ internal sealed class CoregionalScales : ScalePrior
     public override bool HasLocalScales => true;
 
     public override bool ReadsCoefficients => true;
+
+    public override bool HasLightTails => true;
 
     /// <summary>Scales one output's a up and its row and column of B down, which the likelihood cannot see.</summary>
     public override void Arrange(SweepClock clock, NoiseScales noise)
@@ -66,7 +73,7 @@ internal sealed class CoregionalScales : ScalePrior
         if (clock.Sweep % 4 == 0)
         {
             // With few rows and many terms, B given the coefficients hardly moves.
-            _covariance.UpdateCollapsed(clock.Sweep / 4, likelihood);
+            _covariance.UpdateCollapsed(clock.Sweep / 8, likelihood);
         }
     }
 
@@ -89,6 +96,59 @@ internal sealed class CoregionalScales : ScalePrior
         }
 
         _covariance.UpdateGiven(_unscaled);
+    }
+
+    /// <summary>With z = α / a, a term's density is Π exp(−a²/2) · exp(−zᵀ B⁻¹ z / 2) in log a.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void UpdateLocalsGiven(Matrix coefficients)
+    {
+        Scales.Shared[0].CopyTo(_factor);
+        if (!Cholesky.TryFactor(_factor))
+        {
+            return;
+        }
+
+        _precision.Clear();
+        for (int o = 0; o < _outputs; o++)
+        {
+            _precision[o, o] = 1;
+            Cholesky.Solve(_factor, _precision.Row(o));
+        }
+
+        for (int j = 0; j < _terms; j++)
+        {
+            Span<double> local = Scales.Local.Row(j),
+                z = _standard;
+            for (int o = 0; o < _outputs; o++)
+            {
+                z[o] = coefficients[o, j] / local[o];
+            }
+
+            for (int pass = 0; pass < PassesGivenCoefficients; pass++)
+            {
+                double total = 0;
+                for (int o = 0; o < _outputs; o++)
+                {
+                    double own = _precision[o, o] * z[o] * z[o],
+                        cross = (z[o] * Vectors.Dot(_precision.Row(o), z)) - own;
+                    double factor = Math.Exp(
+                        Slice.Step(new Stretch(local[o] * local[o], own, cross), LocalWidth, _random)
+                    );
+                    (local[o], z[o]) = (local[o] * factor, z[o] / factor);
+                }
+
+                for (int o = 0; o < _outputs; o++)
+                {
+                    total += z[o] * Vectors.Dot(_precision.Row(o), z);
+                }
+
+                double common = Math.Exp(
+                    Slice.Step(new Stretch(Vectors.SumOfSquares(local), total, 0), LocalWidth / 2, _random)
+                );
+                Vectors.Scale(common, local, local);
+                Vectors.Scale(1 / common, z, z);
+            }
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -121,6 +181,18 @@ internal sealed class CoregionalScales : ScalePrior
     {
         public double At(double step) =>
             owner._covariance.ScaleOutput(output, -step) + (owner._terms * step) - (Math.Exp(2 * step) * squares / 2);
+    }
+
+    /// <summary>Multiplies some scales by f = e^step: −(squares f² + own / f²) / 2 − cross / f.</summary>
+    private readonly struct Stretch(double squares, double own, double cross) : ILogDensity
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public double At(double step)
+        {
+            double factor = step == 0 ? 1 : Math.Exp(step),
+                inverse = 1 / factor;
+            return -(((squares * factor * factor) + (own * inverse * inverse)) / 2) - (cross * inverse);
+        }
     }
 
     private readonly struct OneScale(ScaleLikelihood data, double scale) : ILogDensity

@@ -12,9 +12,12 @@ internal sealed class CoefficientDraw(SamplingProblem problem, TermScales scales
     // Squares, and so variances and tails, gain only its square as autocorrelation.
     private const double Autocorrelation = -0.4;
 
+    private const double Overrelaxation = -0.9;
+
     private readonly Matrix[] _roots = [.. scales.Shared.Select(shared => shared.Copy())];
     private readonly double[] _residual = new double[problem.Rows];
     private readonly double[] _fresh = new double[Count(problem)];
+    private readonly double[] _previous = new double[problem.Outputs * problem.Terms];
     private readonly double[] _pull = new double[problem.Outputs];
 
     /// <summary>Output after output.</summary>
@@ -26,16 +29,33 @@ internal sealed class CoefficientDraw(SamplingProblem problem, TermScales scales
     /// <summary>For the coefficients, then the rows, then the conditions.</summary>
     public double[] Normals { get; } = [.. Enumerable.Range(0, Count(problem)).Select(_ => random.NextNormal())];
 
+    public void Draw(MarginalLikelihood likelihood, bool feedsBack) =>
+        Draw(likelihood, feedsBack ? 0 : Autocorrelation, 0);
+
+    /// <summary>
+    /// z′ = μ + ρ (z − μ) + √(1 − ρ²) (a draw − μ), in one solve. The present z must belong to the present scales, so
+    /// no move since its draw may have integrated it out.
+    /// </summary>
+    public void Overrelax(MarginalLikelihood likelihood)
+    {
+        Flat.CopyTo(_previous, 0);
+        Draw(likelihood, 0, Overrelaxation);
+        Vectors.AddScaled(Overrelaxation, _previous, Flat);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Draw(MarginalLikelihood likelihood, bool feedsBack)
+    private void Draw(MarginalLikelihood likelihood, double keptOfNormals, double keptOfValues)
     {
         int outputs = problem.Outputs;
         Matrix values = Values;
-        double kept = feedsBack ? 0 : Autocorrelation;
         random.FillNormal(_fresh);
-        Vectors.Scale(kept, Normals, Normals);
-        Vectors.AddScaled(Math.Sqrt(1 - (kept * kept)), _fresh, Normals);
-        PerturbTargets(likelihood.Noise);
+        Vectors.Scale(keptOfNormals, Normals, Normals);
+        Vectors.AddScaled(
+            Math.Sqrt(1 - (keptOfNormals * keptOfNormals) - (keptOfValues * keptOfValues)),
+            _fresh,
+            Normals
+        );
+        PerturbTargets(likelihood.Noise, 1 - keptOfValues);
         FactorShared();
         for (int j = 0; j < problem.Terms; j++)
         {
@@ -70,7 +90,7 @@ internal sealed class CoefficientDraw(SamplingProblem problem, TermScales scales
     private static int Count(SamplingProblem problem) =>
         (problem.Terms * problem.Outputs) + problem.Rows + problem.ConditionRoot.Columns;
 
-    private void PerturbTargets(NoiseScales noise)
+    private void PerturbTargets(NoiseScales noise, double weight)
     {
         Normals.AsSpan(problem.Terms * problem.Outputs, problem.Rows).CopyTo(_residual);
         for (int o = 0; o < problem.Outputs; o++)
@@ -85,7 +105,7 @@ internal sealed class CoefficientDraw(SamplingProblem problem, TermScales scales
             _residual[problem.ConditionRows[i]] = Vectors.Dot(problem.ConditionRoot.Row(i), normals);
         }
 
-        Vectors.AddScaled(1, problem.Targets, _residual);
+        Vectors.AddScaled(weight, problem.Targets, _residual);
     }
 
     private void FactorShared()
