@@ -160,7 +160,7 @@ public sealed class WorkspaceTests : IDisposable
             .Finish()
             .Succeeded()
             .Output;
-        Assert.Matches(@"\e\[[\d;]+m.*chain 2: (warm-up|draw) [\d,]+ of 1,500", screen);
+        Assert.Matches(@"\e\[\?25l(?s:.*)chain 2: (warm-up|draw) [\d,]+ of 1,500", screen);
         Assert.Contains("Next: bpc predict model", screen);
     }
 
