@@ -63,7 +63,7 @@ public sealed class ClusterSoakTests
                     "sweep.yaml",
                     $$$"""
                     datasets: [runs.csv]
-                    base: {prior: horseshoe, basis: {total_order: {degree: 3}}, sampler: {chains: 2, warmup: 400, draws: 200}}
+                    base: {prior: horseshoe, basis: {total_order: {degree: 3}}, sampler: {chains: 2, warmup: 1200, draws: 300}}
                     splits: {repeats: {{{Repeats}}} }
                     """
                 )

@@ -92,6 +92,6 @@ internal sealed class ClusterWork : IDisposable
     private static string WriteModel(Sandbox sandbox) =>
         sandbox.Write(
             "model.yaml",
-            Spec(4, "horseshoe: {}", [sandbox.Write("runs.csv", Rows)], sampler: "chains: 4, warmup: 1200, draws: 600")
+            Spec(4, "horseshoe: {}", [sandbox.Write("runs.csv", Rows)], sampler: "chains: 4, warmup: 2800, draws: 900")
         );
 }

@@ -7,7 +7,9 @@ namespace Bpc.EndToEnd.Tests;
 [SupportedOSPlatform("linux")]
 public sealed class WorkspaceTests : IDisposable
 {
-    private const int Warmup = 1500;
+    // Long enough for a signal to arrive in each stage.
+    private const int Warmup = 4000,
+        DrawCount = 4000;
 
     private static readonly Lazy<string> Undisturbed = new(() =>
     {
@@ -28,7 +30,7 @@ public sealed class WorkspaceTests : IDisposable
                 3,
                 "horseshoe: {}",
                 [_sandbox.Write("runs.csv", Sample(50, 6, TestFunctions.Friedman, 0.5))],
-                sampler: $"chains: 2, warmup: {Warmup}, draws: 1500"
+                sampler: $"chains: 2, warmup: {Warmup}, draws: {DrawCount}"
             )
         );
 
@@ -38,7 +40,7 @@ public sealed class WorkspaceTests : IDisposable
     public void AFitStoppedInWarmUpAndInSamplingResumesToTheSameDraws(string signal, int exitCode)
     {
         Assert.Equal(exitCode, Stop(signal, 1, Warmup, "fit", "model.yaml").ExitCode);
-        Assert.Equal(exitCode, Stop(signal, Warmup + 1, Warmup + 1500, "resume", "model").ExitCode);
+        Assert.Equal(exitCode, Stop(signal, Warmup + 1, Warmup + DrawCount, "resume", "model").ExitCode);
         _sandbox.Run("resume", "model").Succeeded();
         Assert.Equal(Undisturbed.Value, Draws());
     }
@@ -51,7 +53,7 @@ public sealed class WorkspaceTests : IDisposable
         Outcome partial = _sandbox.Run("resume", "model", "--json");
         Assert.Equal(1, partial.Json.Number("diagnostics.chains"));
         Assert.Contains("chain 2, which failed", partial.Error);
-        Assert.Equal(Undisturbed.Value.Split('\n')[..1501], Draws().Split('\n')[..^1]);
+        Assert.Equal(Undisturbed.Value.Split('\n')[..(DrawCount + 1)], Draws().Split('\n')[..^1]);
         _sandbox.Run("resume", "model").Succeeded();
         Assert.Equal(Undisturbed.Value, Draws());
     }
@@ -61,7 +63,7 @@ public sealed class WorkspaceTests : IDisposable
     {
         _sandbox.Write(
             "long.yaml",
-            File.ReadAllText(_sandbox.PathOf("model.yaml")).Replace("warmup: 1500", "warmup: 1000000")
+            File.ReadAllText(_sandbox.PathOf("model.yaml")).Replace($"warmup: {Warmup}", "warmup: 1000000")
         );
         Tool owner = StartInterruptible("fit", "long.yaml");
         Tool.Until(() => Sweeps() > 0, "the owner's chains");
@@ -160,7 +162,7 @@ public sealed class WorkspaceTests : IDisposable
             .Finish()
             .Succeeded()
             .Output;
-        Assert.Matches(@"\e\[\?25l(?s:.*)chain 2: (warm-up|draw) [\d,]+ of 1,500", screen);
+        Assert.Matches(@"\e\[\?25l(?s:.*)chain 2: (warm-up|draw) [\d,]+ of 4,000", screen);
         Assert.Contains("Next: bpc predict model", screen);
     }
 

@@ -44,12 +44,10 @@ class Connection:
 
     def receive(self, method: str, request: Any) -> Iterator[Any]:
         """After a lost connection the stream starts again from its beginning."""
-        stub: Callable[..., Iterator[Any]] = self._stub("unary_stream", method)
-        return self._repeat(lambda: stub(request, metadata=self._metadata))
+        return self._repeat(lambda: self._stream(method, request))
 
     def receive_all(self, method: str, request: Any) -> list[Any]:
-        stub = self._stub
-        return list(next(self._repeat(lambda: [list(stub("unary_stream", method)(request, metadata=self._metadata))])))
+        return list(next(self._repeat(lambda: [list(self._stream(method, request))])))
 
     def close(self) -> None:
         self._channel.close()
@@ -64,6 +62,10 @@ class Connection:
     def _stub(self, kind: str, method: str) -> Any:
         response = message_class(method.split("/")[1] + "Response")
         return getattr(self._channel, kind)(f"/bpc.v1.{method}", lambda r: r.SerializeToString(), response.FromString)
+
+    def _stream(self, method: str, request: Any) -> Iterator[Any]:
+        responses: Iterator[Any] = self._stub("unary_stream", method)(request, metadata=self._metadata)
+        return responses
 
     def _repeat(self, attempt: Callable[[], Iterable[Any]]) -> Iterator[Any]:
         deadline = None

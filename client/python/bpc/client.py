@@ -10,7 +10,7 @@ from . import _tables
 from ._connection import Connection
 from ._local_server import LocalServer
 from ._schema import Json, message_class, to_dict, to_message
-from .errors import InvalidInputError
+from .errors import InvalidInputError, warn
 from .model import Model
 from .study import Study
 
@@ -134,7 +134,9 @@ class Client:
         return pd.DataFrame(rows, columns=["name", "state", "prior", "outputs", "converged"])
 
     def compare(self, *models: Model) -> pd.DataFrame:
-        return pd.DataFrame(self.call("QueryService/CompareModels", names=[model.name for model in models])["ranks"])
+        answer = self.call("QueryService/CompareModels", names=[model.name for model in models])
+        warn(answer["warnings"])
+        return pd.DataFrame(answer["ranks"])
 
     def design(self, inputs: Sequence[Mapping[str, Any]], count: int, seed: int = 1) -> pd.DataFrame:
         request = to_message("DesignRunsRequest", {"inputs": inputs, "count": count, "seed": seed})

@@ -75,9 +75,12 @@ class Model:
         if groups:
             lists = [{"inputs": list(group)} for group in groups]
             answer = self.client.call("QueryService/GetSobol", name=self.name, output=output, groups=lists)
+            warn(answer["warnings"])
             rows = [{"output": answer["output"], "input": ",".join(g.pop("inputs")), **g} for g in answer["groups"]]
         else:
-            outputs = self.result(coefficients=False)["outputs"]
+            result = self.result(coefficients=False)
+            warn(result["warnings"])
+            outputs = result["outputs"]
             rows = [
                 {"output": o["name"], **index} for o in outputs if output in ("", o["name"]) for index in o["sobol"]
             ]

@@ -12,6 +12,7 @@ import pytest
 from sklearn.model_selection import cross_val_score
 
 import bpc
+from bpc._local_server import LocalServer
 from bpc.estimator import BpcRegressor
 
 BEAM = Path(__file__).parents[3] / "examples" / "beam.csv"
@@ -100,6 +101,26 @@ def test_the_local_server_stops_with_its_client():
         assert own.models().empty
     with pytest.raises(ConnectionError):
         bpc.Client(url).models()
+
+
+def test_a_watch_moves_on_to_the_next_server(tmp_path):
+    gone, alive = LocalServer(None), LocalServer(str(tmp_path))
+    gone.stop()
+    try:
+        bpc.Client(alive.url, token=alive.token).fit(*plane(9), name="plane", **EXACT)
+        statuses = []
+        bpc.Client(f"{gone.url},{alive.url}", token=alive.token).model("plane").wait(statuses.append)
+        assert statuses[-1]["state"] == "MODEL_STATE_FINISHED"
+    finally:
+        alive.stop()
+
+
+def test_every_answer_of_an_unconverged_model_warns(client):
+    models = [client.fit(*plane(20), degree=degree, prior="ridge", sampler={"draws": 20}) for degree in (1, 2)]
+    first = models[0]
+    for ask in (first.sobol, lambda: first.sobol([["x1"]]), first.distribution, lambda: client.compare(*models)):
+        with pytest.warns(bpc.BpcWarning, match="NOT CONVERGED"):
+            ask()
 
 
 def test_the_estimator_works_in_scikit_learn():
