@@ -78,6 +78,35 @@ public sealed class ConditionTests
         );
     }
 
+    /// <summary>At the centre the slope is a single coefficient, whose own scale then has nothing to stop its fall.</summary>
+    [Theory]
+    [InlineData("horseshoe")]
+    [InlineData("coregional")]
+    [InlineData("adaptive")]
+    public void ASlopeObservedToBeExactlyZeroLeavesAProperPosterior(string prior)
+    {
+        Observations[] outputs =
+        [
+            .. "yz".Select(name =>
+                Sample(25, 2, x => (x[0] * x[0]) + x[1], 0.05, name).AsOutput(Noise.Known(0.05), $"{name}")
+            ),
+        ];
+        ModelSummary summary = new Model(
+            TotalOrder(2, 2),
+            outputs,
+            prior switch
+            {
+                "horseshoe" => new HorseshoePrior(),
+                "coregional" => new CoregionalPrior(),
+                _ => new AdaptivePrior(),
+            },
+            [new Condition(0, Functional.DerivativeAt([0, 0], 0), 0, Mode: ConditionMode.Observe)]
+        ).Fit().Summary;
+        Assert.True(summary.Convergence!.HasConverged, $"{summary.Convergence}");
+        Assert.InRange(summary.Outputs[0].Coefficients[1].Sd, 0, 2e-9);
+        Assert.Equal(1 / Math.Sqrt(3), summary.Outputs[0].Coefficients[2].Mean, 0.04);
+    }
+
     [Fact]
     public void ABoxAverageIsUnderTheInputsDistribution()
     {

@@ -1,4 +1,5 @@
 using Bpc.Core.Conditions;
+using Bpc.Core.Priors;
 
 namespace Bpc.Core.Sampling;
 
@@ -8,6 +9,9 @@ namespace Bpc.Core.Sampling;
 /// </summary>
 internal sealed class SamplingProblem
 {
+    // A coefficient that was observed to be exactly zero would draw its inferred scale down without end.
+    private const double ConditionFloor = 1e-9;
+
     private readonly int[] _firstRows;
     private readonly int[] _conditionCounts;
     private readonly int _longestRun;
@@ -39,7 +43,7 @@ internal sealed class SamplingProblem
         [
             .. Enumerable.Range(0, outputs).SelectMany(o => Enumerable.Range(_firstRows[o], _conditionCounts[o])),
         ];
-        ConditionRoot = new Matrix(ConditionRows.Length, observed.Root.Columns);
+        ConditionRoot = new Matrix(ConditionRows.Length, observed.Root.Columns + ConditionRows.Length);
         for (int o = 0, placed = 0; o < outputs; o++)
         {
             CopyRows(o);
@@ -49,7 +53,14 @@ internal sealed class SamplingProblem
                 Targets[row] = observed.Values[i];
                 Matrix weights = observed.Weights.Slice(i, 1, (firstOutput + o) * Terms, Terms);
                 Maps[o].Reduce(weights, Targets.AsSpan(row, 1)).Transposed.CopyTo(Design.SliceColumns(row, 1));
-                Vectors.Scale(1 / Maps[o].Scale, observed.Root.Row(i), ConditionRoot.Row(placed++));
+                Vectors.Scale(
+                    1 / Maps[o].Scale,
+                    observed.Root.Row(i),
+                    ConditionRoot.Row(placed)[..observed.Root.Columns]
+                );
+                double floor = model.Prior is HierarchicalPrior ? ConditionFloor * Spread(o) : 0;
+                ConditionRoot[placed, observed.Root.Columns + placed++] =
+                    floor * Math.Sqrt(Vectors.SumOfSquares(weights.Row(0)));
             }
         }
 
