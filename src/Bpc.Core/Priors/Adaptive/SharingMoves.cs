@@ -14,7 +14,7 @@ internal sealed class SharingMoves(
     RandomSource random
 )
 {
-    private readonly int _passes = Math.Clamp(problem.Rows * problem.Rows / 10_000, 1, 20);
+    private readonly int _passes = Math.Clamp(problem.Rows * problem.Rows / 10_000, 4, 20);
     private readonly Matrix _effects = new(problem.Outputs, shared.Trend.Count);
     private readonly Matrix _scatter = new(problem.Outputs, problem.Terms);
     private readonly Parts[] _parts = new Parts[problem.Outputs];
@@ -49,7 +49,7 @@ internal sealed class SharingMoves(
             {
                 Slice.Step(
                     new Division(this, position, o, shared.SharingPosition(o), position[shared.SharingPosition(o)]),
-                    0.6,
+                    3,
                     random
                 );
                 Slice.Step(
