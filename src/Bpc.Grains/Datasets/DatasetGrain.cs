@@ -12,11 +12,30 @@ public interface IDatasetGrain : IGrainWithStringKey
     Task AddPart(int part, Wire<Table> rows);
 }
 
+/// <summary>An activation ends with its upload, because a study would otherwise leave thousands of them in memory.</summary>
 [GrainType("dataset")]
 internal sealed class DatasetGrain(Store store) : Grain, IDatasetGrain
 {
-    public Task<bool> Begin(int parts) => store.Datasets.Begin(this.GetPrimaryKeyString(), parts);
+    private int _parts;
 
-    public Task AddPart(int part, Wire<Table> rows) =>
-        store.Datasets.AddPart(this.GetPrimaryKeyString(), part, rows.Bytes);
+    public async Task<bool> Begin(int parts)
+    {
+        _parts = parts;
+        bool isStored = await store.Datasets.Begin(this.GetPrimaryKeyString(), parts);
+        if (isStored)
+        {
+            DeactivateOnIdle();
+        }
+
+        return isStored;
+    }
+
+    public async Task AddPart(int part, Wire<Table> rows)
+    {
+        await store.Datasets.AddPart(this.GetPrimaryKeyString(), part, rows.Bytes);
+        if (part + 1 >= _parts)
+        {
+            DeactivateOnIdle();
+        }
+    }
 }
