@@ -8,16 +8,20 @@ namespace Bpc.Benchmarks;
 /// <summary>What the default does besides predicting. Each figure is a median over replicates of short chains.</summary>
 internal static class Claims
 {
-    private const int Replicates = 5;
+    // On Borehole the cost of an unrelated output is so near its bound that a few replicates cannot settle it.
+    private const int FewReplicates = 5,
+        ManyReplicates = 20;
 
     public static void Run()
     {
         Head("Comparison", "First", "Second", "Median ratio");
-        Compare("Borehole, 40 rows: alone, and with an unrelated output", seed =>
-            Unrelated(8, TestFunctions.Borehole, 0, 40, seed)
-        );
         Compare("Friedman with noise, 60 rows: alone, and with an unrelated output", seed =>
             Unrelated(8, TestFunctions.Friedman, 0.5, 60, seed)
+        );
+        Compare(
+            "Borehole, 40 rows: alone, and with an unrelated output",
+            seed => Unrelated(8, TestFunctions.Borehole, 0, 40, seed),
+            ManyReplicates
         );
         Compare("Borehole, 100 rows: clean, and 5% gross outliers under Student-t", seed =>
             Outliers(8, TestFunctions.Borehole, 0, seed)
@@ -39,11 +43,15 @@ internal static class Claims
         );
     }
 
-    private static void Compare(string name, Func<ulong, (double First, double Second)> errors)
+    private static void Compare(
+        string name,
+        Func<ulong, (double First, double Second)> errors,
+        int replicates = FewReplicates
+    )
     {
         (double First, double Second)[] pairs =
         [
-            .. Enumerable.Range(1, Replicates).AsParallel().Select(seed => errors((ulong)seed)),
+            .. Enumerable.Range(1, replicates).AsParallel().Select(seed => errors((ulong)seed)),
         ];
         Row(
             name,
