@@ -62,8 +62,7 @@ public sealed class Model
     public DrawLayout Layout { get; }
 
     /// <summary>The posterior has a closed form, so no chain runs: a Gaussian prior and known Gaussian noise.</summary>
-    public bool IsExact =>
-        Prior is GaussianPrior && Outputs.All(output => output.Noise is { IsInferred: false, IsStudent: false });
+    public bool IsExact => Prior is GaussianPrior && Outputs.All(output => output.Noise.IsKnownGaussian);
 
     /// <summary>Roughly the bytes that one chain, or the closed form, works in.</summary>
     public long WorkingMemory => SamplingProblem.Memory(this);

@@ -30,6 +30,8 @@ public sealed record Noise
         init => field = value is { } df ? Require.Between(df, 2.1, 1000, "df") : null;
     }
 
+    internal bool IsKnownGaussian => !IsInferred && !IsStudent;
+
     internal bool InfersDf => IsStudent && StudentDf is null;
 
     internal double? PriorScale { get; private init; }

@@ -55,6 +55,19 @@ internal static unsafe class Cholesky
         Triangular.SolveTransposed(factor, x);
     }
 
+    /// <summary>Writes all of A⁻¹, a row at a time, which for a few rows beats packing them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void InvertSmall(Matrix factor, Matrix inverse)
+    {
+        for (int i = 0; i < factor.Rows; i++)
+        {
+            Span<double> row = inverse.Row(i);
+            row.Clear();
+            row[i] = 1;
+            Solve(factor, row);
+        }
+    }
+
     /// <summary>log |A|.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double LogDeterminant(Matrix factor)

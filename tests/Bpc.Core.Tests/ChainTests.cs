@@ -144,7 +144,8 @@ public sealed class ChainTests
     public void AnExactPolynomialIsRecoveredWithoutNoise(string prior)
     {
         static double Cubic(double[] x) => 2 + (3 * x[0]) - (x[1] * x[2]) + (0.5 * x[0] * x[0] * x[2]);
-        Posterior posterior = new Model(TotalOrder(3, 3), [Sample(40, 3, Cubic).AsOutput()], PriorNamed(prior)).Fit();
+        var model = new Model(TotalOrder(3, 3), [Sample(40, 3, Cubic).AsOutput()], PriorNamed(prior, TotalOrder(3, 3)));
+        Posterior posterior = model.Fit();
         Assert.InRange(posterior.TestError(Sample(200, 3, Cubic, seed: 2)), 0, 1e-4);
         Assert.True(posterior.Summary.Convergence!.HasConverged);
     }
@@ -179,16 +180,6 @@ public sealed class ChainTests
         Assert.StartsWith("NOT CONVERGED", summary.Warnings[0], StringComparison.Ordinal);
     }
 
-    private static Prior PriorNamed(string name) =>
-        name switch
-        {
-            "gaussian" => new GaussianPrior(GaussianBelief.Isotropic(TotalOrder(4, 3), 1)),
-            "ridge" => new RidgePrior(),
-            "horseshoe" => new HorseshoePrior(),
-            "coregional" => new CoregionalPrior(),
-            _ => new AdaptivePrior(),
-        };
-
     private static Model TwoOutputs(string prior, bool isStudent) =>
         new(
             TotalOrder(4, 3),
@@ -196,7 +187,7 @@ public sealed class ChainTests
                 Sample(20, 4, TestFunctions.Smooth, 0.05).AsOutput(Noise.Inferred with { IsStudent = isStudent }),
                 Sample(50, 4, TestFunctions.Dense, 0.05, seed: 2).AsOutput(Noise.Known(0.05), "z"),
             ],
-            PriorNamed(prior)
+            PriorNamed(prior, TotalOrder(4, 3))
         );
 
     /// <summary>Rescales each term in turn, and compares the sweep's likelihood ratios with dense ones.</summary>

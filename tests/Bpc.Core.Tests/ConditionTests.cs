@@ -94,12 +94,7 @@ public sealed class ConditionTests
         ModelSummary summary = new Model(
             TotalOrder(2, 2),
             outputs,
-            prior switch
-            {
-                "horseshoe" => new HorseshoePrior(),
-                "coregional" => new CoregionalPrior(),
-                _ => new AdaptivePrior(),
-            },
+            PriorNamed(prior, TotalOrder(2, 2)),
             [new Condition(0, Functional.DerivativeAt([0, 0], 0), 0, Mode: ConditionMode.Observe)]
         ).Fit().Summary;
         Assert.True(summary.Convergence!.HasConverged, $"{summary.Convergence}");
@@ -155,14 +150,7 @@ public sealed class ConditionTests
         new Model(
             Basis,
             [Sample(8, 2, TestFunctions.Smooth, 0.1).AsOutput(prior == "exact" ? Noise.Known(0.3) : null)],
-            prior switch
-            {
-                "ridge" => new RidgePrior(),
-                "horseshoe" => new HorseshoePrior(),
-                "coregional" => new CoregionalPrior(),
-                "adaptive" => new AdaptivePrior(),
-                _ => Gaussian,
-            },
+            PriorNamed(prior == "exact" ? "gaussian" : prior, Basis),
             conditions,
             covariance
         ).Fit(Brief(3000));

@@ -61,14 +61,16 @@ public sealed class DefaultModelTests
         Assert.InRange(Fit(5, costly, cheap).TestError(test), 0, 0.6 * Fit(5, costly).TestError(test));
     }
 
-    [Fact]
-    public void StudentNoiseShrugsOffOutliersAndNamesThem()
+    [Theory]
+    [InlineData(null)]
+    [InlineData(4.0)]
+    public void StudentNoiseShrugsOffOutliersAndNamesThem(double? df)
     {
         Matrix clean = Sample(60, 3, TestFunctions.Smooth, 0.02),
             spoilt = clean.Copy(),
             test = Sample(500, 3, TestFunctions.Smooth, seed: 2);
         (spoilt[5, 3], spoilt[20, 3], spoilt[41, 3]) = (9, -6, 12);
-        Posterior robust = Fit(3, spoilt.AsOutput(Noise.Inferred with { IsStudent = true }));
+        Posterior robust = Fit(3, spoilt.AsOutput(Noise.Inferred with { IsStudent = true, StudentDf = df }));
         Assert.InRange(robust.TestError(test), 0, 1.5 * Fit(3, clean.AsOutput()).TestError(test));
         Validation validation = robust.Summary.Outputs[0].Validation!;
         Assert.Equal([5, 20, 41], validation.Rows.Where(row => row.IsOutlier).Select(row => row.Row));

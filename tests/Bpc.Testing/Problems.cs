@@ -58,6 +58,17 @@ public static class Problems
     public static Model Default(Input[] inputs, params Observations[] outputs) =>
         new(new BasisSearch().Choose(inputs, outputs, new AdaptivePrior()), outputs, new AdaptivePrior());
 
+    public static Prior PriorNamed(string name, PolynomialBasis basis) =>
+        name switch
+        {
+            "gaussian" => new GaussianPrior(GaussianBelief.Isotropic(basis, 1)),
+            "ridge" => new RidgePrior(),
+            "horseshoe" => new HorseshoePrior(),
+            "coregional" => new CoregionalPrior(),
+            "adaptive" => new AdaptivePrior(),
+            _ => throw new ArgumentOutOfRangeException(nameof(name)),
+        };
+
     public static SamplerSettings Brief(int draws = 300, int chains = 2) =>
         new()
         {

@@ -27,9 +27,10 @@ internal static class PointwiseLikelihood
                     data.NoiseFloor,
                     model.Layout.NoiseColumn(o) is { } column ? draws[d, column] : data.KnownNoiseSd
                 );
+                double? tails = model.Layout.Df(draws.Row(d), o);
                 for (int row = 0; row < data.Rows; row++)
                 {
-                    own[d, row] = model.Layout.Df(draws.Row(d), o) is { } df
+                    own[d, row] = tails is { } df
                         ? StudentT.PDFLn(own[d, row], sd * data.RelativeNoise(row), df, data.Values[row])
                         : Normal.PDFLn(own[d, row], sd * data.RelativeNoise(row), data.Values[row]);
                 }

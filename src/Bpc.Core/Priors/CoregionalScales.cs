@@ -108,45 +108,19 @@ internal sealed class CoregionalScales : ScalePrior
             return;
         }
 
-        _precision.Clear();
-        for (int o = 0; o < _outputs; o++)
-        {
-            _precision[o, o] = 1;
-            Cholesky.Solve(_factor, _precision.Row(o));
-        }
-
+        Cholesky.InvertSmall(_factor, _precision);
         for (int j = 0; j < _terms; j++)
         {
-            Span<double> local = Scales.Local.Row(j),
-                z = _standard;
+            Span<double> local = Scales.Local.Row(j);
             for (int o = 0; o < _outputs; o++)
             {
-                z[o] = coefficients[o, j] / local[o];
+                _standard[o] = coefficients[o, j] / local[o];
             }
 
             for (int pass = 0; pass < PassesGivenCoefficients; pass++)
             {
-                double total = 0;
-                for (int o = 0; o < _outputs; o++)
-                {
-                    double own = _precision[o, o] * z[o] * z[o],
-                        cross = (z[o] * Vectors.Dot(_precision.Row(o), z)) - own;
-                    double factor = Math.Exp(
-                        Slice.Step(new Stretch(local[o] * local[o], own, cross), LocalWidth, _random)
-                    );
-                    (local[o], z[o]) = (local[o] * factor, z[o] / factor);
-                }
-
-                for (int o = 0; o < _outputs; o++)
-                {
-                    total += z[o] * Vectors.Dot(_precision.Row(o), z);
-                }
-
-                double common = Math.Exp(
-                    Slice.Step(new Stretch(Vectors.SumOfSquares(local), total, 0), LocalWidth / 2, _random)
-                );
-                Vectors.Scale(common, local, local);
-                Vectors.Scale(1 / common, z, z);
+                StretchEach(local, _standard);
+                StretchAll(local, _standard);
             }
         }
     }
@@ -175,6 +149,33 @@ internal sealed class CoregionalScales : ScalePrior
 
             Vectors.Scale(factor, local, local);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void StretchEach(Span<double> local, Span<double> z)
+    {
+        for (int o = 0; o < _outputs; o++)
+        {
+            double own = _precision[o, o] * z[o] * z[o],
+                cross = (z[o] * Vectors.Dot(_precision.Row(o), z)) - own;
+            double factor = Math.Exp(Slice.Step(new Stretch(local[o] * local[o], own, cross), LocalWidth, _random));
+            (local[o], z[o]) = (local[o] * factor, z[o] / factor);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void StretchAll(Span<double> local, Span<double> z)
+    {
+        double total = 0;
+        for (int o = 0; o < _outputs; o++)
+        {
+            total += z[o] * Vectors.Dot(_precision.Row(o), z);
+        }
+
+        var density = new Stretch(Vectors.SumOfSquares(local), total, 0);
+        double factor = Math.Exp(Slice.Step(density, LocalWidth / 2, _random));
+        Vectors.Scale(factor, local, local);
+        Vectors.Scale(1 / factor, z, z);
     }
 
     private readonly struct Trade(CoregionalScales owner, int output, double squares) : ILogDensity

@@ -165,6 +165,12 @@ internal sealed partial class HorseshoeScales : ScalePrior
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double LogPrior(Direction direction, double step, NoiseScales noise, bool commit)
     {
+        if (direction.Noise != 0)
+        {
+            // The terms' part does not depend on σ.
+            return LogHyperprior(Tau, Slab, noise);
+        }
+
         double tau = Tau * Math.Exp(direction.Tau * step),
             slabFactor = Math.Exp(2 * direction.Slab * step);
         double smallFactor = Math.Exp(2 * direction.SmallTerms * step),
@@ -175,7 +181,7 @@ internal sealed partial class HorseshoeScales : ScalePrior
         double smallRoom = (1 - (smallFactor / slabFactor)) / Slab,
             largeRoom = (1 - (largeFactor / slabFactor)) / Slab;
         var squares = new LogProduct();
-        for (int j = 1; j < _unbounded.Length && direction.Noise == 0; j++)
+        for (int j = 1; j < _unbounded.Length; j++)
         {
             // r = v / (1 − v/c²), written so that a variance close to c² keeps its digits.
             bool isSmall = Scales.Group[j] == Small;

@@ -44,24 +44,14 @@ internal sealed class SamplingProblem
             .. Enumerable.Range(0, outputs).SelectMany(o => Enumerable.Range(_firstRows[o], _conditionCounts[o])),
         ];
         ConditionRoot = new Matrix(ConditionRows.Length, observed.Root.Columns + ConditionRows.Length);
-        for (int o = 0, placed = 0; o < outputs; o++)
+        for (int o = 0; o < outputs; o++)
         {
             CopyRows(o);
-            foreach (int i in conditions[o])
-            {
-                int row = ConditionRows[placed];
-                Targets[row] = observed.Values[i];
-                Matrix weights = observed.Weights.Slice(i, 1, (firstOutput + o) * Terms, Terms);
-                Maps[o].Reduce(weights, Targets.AsSpan(row, 1)).Transposed.CopyTo(Design.SliceColumns(row, 1));
-                Vectors.Scale(
-                    1 / Maps[o].Scale,
-                    observed.Root.Row(i),
-                    ConditionRoot.Row(placed)[..observed.Root.Columns]
-                );
-                double floor = model.Prior is HierarchicalPrior ? ConditionFloor * Spread(o) : 0;
-                ConditionRoot[placed, observed.Root.Columns + placed++] =
-                    floor * Math.Sqrt(Vectors.SumOfSquares(weights.Row(0)));
-            }
+        }
+
+        foreach ((int place, int condition) in conditions.SelectMany(own => own).Index())
+        {
+            PlaceCondition(observed, condition, place);
         }
 
         ConditionCovariance = Products.Multiply(ConditionRoot, ConditionRoot.Transposed);
@@ -183,5 +173,18 @@ internal sealed class SamplingProblem
                 Products.Add(scale, rows, Columns(right, other, terms), Block(square, o, other, terms));
             }
         }
+    }
+
+    private void PlaceCondition(ConditionRows observed, int condition, int place)
+    {
+        int o = observed.Outputs[condition] - FirstOutput,
+            row = ConditionRows[place],
+            stated = observed.Root.Columns;
+        Targets[row] = observed.Values[condition];
+        Matrix weights = observed.Weights.Slice(condition, 1, (FirstOutput + o) * Terms, Terms);
+        Maps[o].Reduce(weights, Targets.AsSpan(row, 1)).Transposed.CopyTo(Design.SliceColumns(row, 1));
+        Vectors.Scale(1 / Maps[o].Scale, observed.Root.Row(condition), ConditionRoot.Row(place)[..stated]);
+        double floor = Model.Prior is HierarchicalPrior ? ConditionFloor * Spread(o) : 0;
+        ConditionRoot[place, stated + place] = floor * Math.Sqrt(Vectors.SumOfSquares(weights.Row(0)));
     }
 }

@@ -45,12 +45,10 @@ internal sealed class TermLikelihood(int outputs)
             return false;
         }
 
+        Cholesky.InvertSmall(_factor, _total);
         for (int o = 0; o < outputs; o++)
         {
             Span<double> row = _total.Row(o);
-            row.Clear();
-            row[o] = 1;
-            Cholesky.Solve(_factor, row);
             _estimate[o] = Vectors.Dot(row, scores);
             for (int k = 0; k < outputs; k++)
             {
