@@ -6,7 +6,9 @@ using Microsoft.Extensions.Hosting;
 
 namespace Bpc.Silo;
 
-/// <summary>A running host: embedded, alone on a port, clustered, or gateway only. Disposing of it checkpoints its chains.</summary>
+/// <summary>
+/// A running host: embedded, alone on a port, clustered, or gateway only. Disposing of it checkpoints its chains.
+/// </summary>
 public sealed class Server : IAsyncDisposable, IFatalErrorHandler, IHostLifetime
 {
     private static readonly TimeSpan StopPatience = TimeSpan.FromSeconds(20);
@@ -21,7 +23,9 @@ public sealed class Server : IAsyncDisposable, IFatalErrorHandler, IHostLifetime
     public IEnumerable<string> Urls =>
         _app!.Urls.Where(url => !url.StartsWith("http://unix:", StringComparison.Ordinal));
 
-    /// <summary>Completes, with the reason, if the silo can no longer go on, as when the others have declared it dead.</summary>
+    /// <summary>
+    /// Completes, with the reason, if the silo can no longer go on, as when the others have declared it dead.
+    /// </summary>
     public Task<string> Failure => _failure.Task;
 
     /// <summary>A silo that serves the workspace's socket and nothing else.</summary>
@@ -59,7 +63,10 @@ public sealed class Server : IAsyncDisposable, IFatalErrorHandler, IHostLifetime
         );
     }
 
-    /// <summary>Checkpoints the chains and leaves the rest to the end of the process, which saves a short command a third of its time.</summary>
+    /// <summary>
+    /// Checkpoints the chains and leaves the rest to the end of the process, which saves a short command a third of its
+    /// time.
+    /// </summary>
     public async Task StopBeforeExit()
     {
         using var patience = new CancellationTokenSource(StopPatience);

@@ -4,7 +4,9 @@ using Microsoft.Extensions.Configuration;
 
 namespace Bpc.Silo;
 
-/// <summary>A server's settings. Each key is the same in a file, as BPC_KEY in the environment, and as the flag --key.</summary>
+/// <summary>
+/// A server's settings. Each key is the same in a file, as BPC_KEY in the environment, and as the flag --key.
+/// </summary>
 public sealed class ServerOptions
 {
     /// <summary>The URL of the gRPC API.</summary>
@@ -47,7 +49,9 @@ public sealed class ServerOptions
     [ConfigurationKeyName("certificate_key")]
     public string CertificateKey { get; set; } = "";
 
-    /// <summary>A PEM file of the authority whose certificates may join. Without it, only this same certificate may.</summary>
+    /// <summary>
+    /// A PEM file of the authority whose certificates may join. Without it, only this same certificate may.
+    /// </summary>
     [ConfigurationKeyName("ca_certificate")]
     public string CaCertificate { get; set; } = "";
 
@@ -80,7 +84,9 @@ public sealed class ServerOptions
         };
     }
 
-    /// <exception cref="SettingsException">A setting is out of bounds, or would expose the server without protection.</exception>
+    /// <exception cref="SettingsException">
+    /// A setting is out of bounds, or would expose the server without protection.
+    /// </exception>
     internal void Validate()
     {
         static void Require(bool holds, string problem) => _ = holds ? 0 : throw new SettingsException(problem);

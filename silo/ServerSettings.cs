@@ -2,7 +2,9 @@ using Microsoft.Extensions.Configuration;
 
 namespace Bpc.Silo;
 
-/// <summary>Standard .NET configuration: a JSON file, then BPC_ variables, then flags, each overriding the one before.</summary>
+/// <summary>
+/// Standard .NET configuration: a JSON file, then BPC_ variables, then flags, each overriding the one before.
+/// </summary>
 public sealed class ServerSettings
 {
     public ServerSettings(string? file, IEnumerable<KeyValuePair<string, string?>> flags)

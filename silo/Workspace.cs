@@ -40,7 +40,9 @@ public sealed class Workspace(string folder)
 
     private string AddressFile => Path.Combine(RunFolder, "address");
 
-    /// <summary>Null while another process owns the workspace. The system frees the lock when its holder dies.</summary>
+    /// <summary>
+    /// Null while another process owns the workspace. The system frees the lock when its holder dies.
+    /// </summary>
     public Ownership? TryOwn()
     {
         string lockFile = Path.Combine(RunFolder, "owner.lock");

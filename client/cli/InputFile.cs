@@ -5,7 +5,9 @@ using Bpc.Models.Files;
 
 namespace Bpc.Cli;
 
-/// <summary>A user's file, which can be read more than once, and its text in whatever encoding it was saved in.</summary>
+/// <summary>
+/// A user's file, which can be read more than once, and its text in whatever encoding it was saved in.
+/// </summary>
 internal sealed class InputFile : IDisposable
 {
     public const string StandardInput = "-";

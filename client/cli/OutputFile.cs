@@ -2,7 +2,9 @@ namespace Bpc.Cli;
 
 internal static class OutputFile
 {
-    /// <summary>Writes beside the target and renames, so that a failure never leaves half a file or harms an old one.</summary>
+    /// <summary>
+    /// Writes beside the target and renames, so that a failure never leaves half a file or harms an old one.
+    /// </summary>
     public static async Task Write(string path, Func<Stream, Task> write)
     {
         if (path == "-" || path.StartsWith("/dev/", StringComparison.Ordinal))

@@ -6,7 +6,9 @@ using Grpc.Core;
 
 namespace Bpc.Client;
 
-/// <summary>The API as plain calls. They carry on across lost connections, and fail with <see cref="BpcException"/>.</summary>
+/// <summary>
+/// The API as plain calls. They carry on across lost connections, and fail with <see cref="BpcException"/>.
+/// </summary>
 public sealed partial class BpcClient(Connector connector) : IDisposable
 {
     private readonly Connection _connection = new(connector);
@@ -24,7 +26,10 @@ public sealed partial class BpcClient(Connector connector) : IDisposable
         set => _connection.Patience = value;
     }
 
-    /// <summary>A client for the given servers or BPC_SERVER, with BPC_TOKEN and the PEM file BPC_CA_CERTIFICATE if they are set.</summary>
+    /// <summary>
+    /// A client for the given servers or BPC_SERVER, with BPC_TOKEN and the PEM file BPC_CA_CERTIFICATE if they are
+    /// set.
+    /// </summary>
     public static BpcClient FromEnvironment(string? servers = null)
     {
         string? path = Environment.GetEnvironmentVariable("BPC_CA_CERTIFICATE");

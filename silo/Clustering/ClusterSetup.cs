@@ -48,7 +48,8 @@ internal static class ClusterSetup
             .Configure<SiloMessagingOptions>(messaging => messaging.ResponseTimeout = CallTimeout)
             .Configure<ClusterMembershipOptions>(membership =>
             {
-                // Orleans' defaults take a minute over a frozen silo, and longer over a cluster that comes back on new ports.
+                // Orleans' defaults take a minute over a frozen silo, and longer over a cluster that comes back on new
+                // ports.
                 membership.ProbeTimeout = TimeSpan.FromSeconds(1.5);
                 (membership.MinProbeTimeout, membership.MaxProbeTimeout) = (
                     TimeSpan.FromSeconds(1.5),
@@ -90,7 +91,9 @@ internal static class ClusterSetup
 
     private static void Name(ClusterOptions cluster) => cluster.ClusterId = cluster.ServiceId = "bpc";
 
-    /// <summary>Orleans must know its ports before it binds them, so they are tried here, and free ones found for zeros.</summary>
+    /// <summary>
+    /// Orleans must know its ports before it binds them, so they are tried here, and free ones found for zeros.
+    /// </summary>
     private static (int Silo, int Gateway) Ports(IPAddress address, ServerOptions options)
     {
         try

@@ -5,7 +5,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace Bpc.Silo.Operations;
 
-/// <summary>Stands before everything that the server offers on a port, except the two probes, which tell nothing.</summary>
+/// <summary>
+/// Stands before everything that the server offers on a port, except the two probes, which tell nothing.
+/// </summary>
 internal sealed class TokenGuard(string token, bool isLoopbackOnly)
 {
     // Hashes have one length, so the comparison's time says nothing of the token's.

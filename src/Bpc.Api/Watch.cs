@@ -9,7 +9,9 @@ internal static class Watch
 {
     private static readonly TimeSpan StoreCheckInterval = TimeSpan.FromSeconds(3);
 
-    /// <summary>Sends each new status until the work stops running. <paramref name="read"/> is told if it may wait for news.</summary>
+    /// <summary>
+    /// Sends each new status until the work stops running. <paramref name="read"/> is told if it may wait for news.
+    /// </summary>
     public static async Task Send<T>(
         Func<bool, Task<T>> read,
         Func<T, ModelState> stateOf,

@@ -6,7 +6,9 @@ using Bpc.Core.Sampling;
 
 namespace Bpc.Core;
 
-/// <summary>A basis, data, a prior and conditions: everything that decides a posterior. Immutable and thread-safe.</summary>
+/// <summary>
+/// A basis, data, a prior and conditions: everything that decides a posterior. Immutable and thread-safe.
+/// </summary>
 public sealed class Model
 {
     public const int OutputLimit = 100;

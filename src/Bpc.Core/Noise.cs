@@ -3,7 +3,9 @@ namespace Bpc.Core;
 /// <summary>The scatter of an output's rows about its polynomial.</summary>
 public sealed record Noise
 {
-    /// <summary>No noise sd is taken below this share of the output's sd, so that noise-free data can be factorised.</summary>
+    /// <summary>
+    /// No noise sd is taken below this share of the output's sd, so that noise-free data can be factorised.
+    /// </summary>
     public const double RelativeFloor = 1e-6;
 
     private Noise() { }
@@ -16,7 +18,9 @@ public sealed record Noise
     /// <summary>The known sd; for one sd per row, their root mean square.</summary>
     public double? Sd { get; private init; }
 
-    /// <summary>Makes the noise Student-t, with σ its scale. Its degrees of freedom are inferred unless given.</summary>
+    /// <summary>
+    /// Makes the noise Student-t, with σ its scale. Its degrees of freedom are inferred unless given.
+    /// </summary>
     public bool IsStudent
     {
         get => field || StudentDf is not null;
@@ -51,8 +55,9 @@ public sealed record Noise
     }
 
     /// <summary>
-    /// Student-t noise's variance over σ². Inferred degrees of freedom may leave it none, so the normal distribution with
-    /// the same 90% interval stands in: the Cornish-Fisher series for the quantile, with a last term that is exact at 1.
+    /// Student-t noise's variance over σ². Inferred degrees of freedom may leave it none, so the normal distribution
+    /// with the same 90% interval stands in: the Cornish-Fisher series for the quantile, with a last term that is exact
+    /// at 1.
     /// </summary>
     internal double VarianceFactor(double df) =>
         InfersDf ? Math.Pow(1 + ((0.9264 + ((0.8634 + ((0.5976 + (0.4511 / df)) / df)) / df)) / df), 2) : df / (df - 2);

@@ -14,7 +14,9 @@ public static class GrainHosting
     public static IServiceCollection AddBpcMessages(this IServiceCollection services) =>
         services.AddSingleton<ITypeNameFilter, WireTypeFilter>();
 
-    /// <summary>What the grains need from their silo. Call it after adding Orleans, so that workers stop first.</summary>
+    /// <summary>
+    /// What the grains need from their silo. Call it after adding Orleans, so that workers stop first.
+    /// </summary>
     public static IServiceCollection AddBpcGrains(
         this IServiceCollection services,
         Store store,

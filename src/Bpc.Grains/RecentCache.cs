@@ -1,6 +1,8 @@
 namespace Bpc.Grains;
 
-/// <summary>Keeps the last few things built, and builds each only once however many ask. Failures are not kept.</summary>
+/// <summary>
+/// Keeps the last few things built, and builds each only once however many ask. Failures are not kept.
+/// </summary>
 internal sealed class RecentCache<TKey, TValue>(int capacity)
     where TKey : notnull
 {

@@ -9,7 +9,9 @@ using Google.Protobuf;
 
 namespace Bpc.Models;
 
-/// <summary>A model that <c>bpc export --model</c> wrote. Draws are read from the file as needed, so keep it open while in use.</summary>
+/// <summary>
+/// A model that <c>bpc export --model</c> wrote. Draws are read from the file as needed, so keep it open while in use.
+/// </summary>
 public sealed class ModelFile : IDisposable
 {
     private readonly FileStream _file;
@@ -60,7 +62,9 @@ public sealed class ModelFile : IDisposable
     /// <summary>What <c>bpc show --json</c> prints.</summary>
     public ModelResult Result { get; }
 
-    /// <summary>For predictions and every other query. Points have their inputs in the order of the result's spec.</summary>
+    /// <summary>
+    /// For predictions and every other query. Points have their inputs in the order of the result's spec.
+    /// </summary>
     public Posterior Posterior => _posterior.Value;
 
     internal FileHeader Header { get; }
@@ -69,7 +73,9 @@ public sealed class ModelFile : IDisposable
 
     internal IEnumerable<DatasetPart> Datasets => _datasetParts.Select(part => Read(part).Dataset);
 
-    /// <exception cref="InvalidDataException">The file is not a model file, is damaged, or comes from a newer release.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The file is not a model file, is damaged, or comes from a newer release.
+    /// </exception>
     public static ModelFile Open(string path) => Open(File.OpenRead(path), path);
 
     public void Dispose() => _file.Dispose();

@@ -5,7 +5,9 @@ using Google.Protobuf.Reflection;
 
 namespace Bpc.Models;
 
-/// <summary>What holds for every request: numbers are finite, counts are not negative, and no field is unknown.</summary>
+/// <summary>
+/// What holds for every request: numbers are finite, counts are not negative, and no field is unknown.
+/// </summary>
 internal static class RequestCheck
 {
     /// <exception cref="Core.InvalidModelException">Some field breaks the rule.</exception>

@@ -81,7 +81,9 @@ internal static unsafe class Cholesky
         return 2 * product.Log;
     }
 
-    /// <summary>Writes the lower triangle of A⁻¹ = L⁻ᵀ L⁻¹, using <paramref name="work"/>, of the same size, for L⁻ᵀ.</summary>
+    /// <summary>
+    /// Writes the lower triangle of A⁻¹ = L⁻ᵀ L⁻¹, using <paramref name="work"/>, of the same size, for L⁻ᵀ.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Invert(Matrix factor, Matrix inverse, Matrix work)
     {

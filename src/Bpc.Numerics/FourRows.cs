@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace Bpc.Numerics;
 
-/// <summary>Up to four rows against one vector, which is then read only once. Values for absent rows are ignored.</summary>
+/// <summary>
+/// Up to four rows against one vector, which is then read only once. Values for absent rows are ignored.
+/// </summary>
 internal static unsafe class FourRows
 {
     public const int Count = 4;

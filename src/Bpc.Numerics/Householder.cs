@@ -8,7 +8,9 @@ namespace Bpc.Numerics;
 /// </summary>
 internal static class Householder
 {
-    /// <summary>Rotates A until its first <paramref name="rows"/> rows are lower trapezoidal, leaving A Aᵀ unchanged.</summary>
+    /// <summary>
+    /// Rotates A until its first <paramref name="rows"/> rows are lower trapezoidal, leaving A Aᵀ unchanged.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Triangularize(Matrix a, int rows)
     {

@@ -2,8 +2,12 @@ using System.Runtime.CompilerServices;
 
 namespace Bpc.Numerics;
 
-/// <summary>Sorts many samples of one size and keeps the permutation, several times faster than a comparison sort.</summary>
-/// <remarks>A radix sort on 22 bits of each value's place in the range, then a comparison sort within equal keys.</remarks>
+/// <summary>
+/// Sorts many samples of one size and keeps the permutation, several times faster than a comparison sort.
+/// </summary>
+/// <remarks>
+/// A radix sort on 22 bits of each value's place in the range, then a comparison sort within equal keys.
+/// </remarks>
 internal sealed class KeySorter(int size)
 {
     private const int Bits = 11,

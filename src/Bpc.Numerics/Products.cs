@@ -20,7 +20,9 @@ internal static unsafe class Products
     /// <summary>C += scale · A B.</summary>
     public static void Add(double scale, Matrix a, Matrix b, Matrix c) => Add(scale, a, b, c, lowerOnly: false);
 
-    /// <summary>The rank-k update: C += scale · A B on and below the diagonal, for a product known to be symmetric.</summary>
+    /// <summary>
+    /// The rank-k update: C += scale · A B on and below the diagonal, for a product known to be symmetric.
+    /// </summary>
     public static void AddLower(double scale, Matrix a, Matrix b, Matrix c) => Add(scale, a, b, c, lowerOnly: true);
 
     /// <summary>Writes scale · source to the target, or adds it.</summary>

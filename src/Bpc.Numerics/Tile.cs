@@ -40,7 +40,9 @@ internal static unsafe class Tile
         }
     }
 
-    /// <summary>The same for a tile that may be cut by the matrix's edge, or by the diagonal after some columns.</summary>
+    /// <summary>
+    /// The same for a tile that may be cut by the matrix's edge, or by the diagonal after some columns.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddPart(
         in TileRows a,

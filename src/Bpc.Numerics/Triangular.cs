@@ -33,7 +33,9 @@ internal static unsafe class Triangular
         }
     }
 
-    /// <summary>Adds ‖R b‖² for each column b, where R is upper triangular with zeros stored below its diagonal.</summary>
+    /// <summary>
+    /// Adds ‖R b‖² for each column b, where R is upper triangular with zeros stored below its diagonal.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddSquaredNorms(Matrix upper, Matrix b, Span<double> sums)
     {

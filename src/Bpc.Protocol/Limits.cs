@@ -1,6 +1,8 @@
 namespace Bpc.V1;
 
-/// <summary>What a server accepts, whichever client calls. The core library has its own bounds on a model's size.</summary>
+/// <summary>
+/// What a server accepts, whichever client calls. The core library has its own bounds on a model's size.
+/// </summary>
 public static class Limits
 {
     public const int MessageBytes = 64 << 20;

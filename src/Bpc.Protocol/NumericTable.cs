@@ -55,7 +55,9 @@ public sealed class NumericTable
 
     public Table ToMessage() => ToMessage(0, Rows);
 
-    /// <summary>At least one message, each with whole rows and no more than <paramref name="mostRows"/> of them.</summary>
+    /// <summary>
+    /// At least one message, each with whole rows and no more than <paramref name="mostRows"/> of them.
+    /// </summary>
     public IEnumerable<Table> ToMessages(int mostRows = int.MaxValue)
     {
         int rows = Math.Clamp(MessageCells / Math.Max(1, Columns.Count), 1, mostRows);

@@ -1,6 +1,8 @@
 namespace Bpc.Storage;
 
-/// <summary>Immutable tables, in parts. Their id fixes their content, so concurrent uploads write the same bytes.</summary>
+/// <summary>
+/// Immutable tables, in parts. Their id fixes their content, so concurrent uploads write the same bytes.
+/// </summary>
 public sealed class DatasetStore(Database database, TimeProvider time)
 {
     /// <summary>Starts or refreshes an upload. True if the dataset is already whole.</summary>

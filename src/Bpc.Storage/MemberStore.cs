@@ -5,7 +5,9 @@ namespace Bpc.Storage;
 /// <summary>A silo's address, when it last said that it was alive, and the rest of its entry.</summary>
 public sealed record Member(string Address, long Alive, MemberEntry Entry);
 
-/// <summary>The cluster's membership. One version guards all of it, so every silo sees changes in the same order.</summary>
+/// <summary>
+/// The cluster's membership. One version guards all of it, so every silo sees changes in the same order.
+/// </summary>
 public sealed class MemberStore(Database database)
 {
     /// <summary>One statement, so that the version and the members belong together.</summary>

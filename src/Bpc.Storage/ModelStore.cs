@@ -121,7 +121,9 @@ public sealed class ModelStore(Database database, TimeProvider time)
             return isCurrent;
         });
 
-    /// <summary>Queues failed chains again. One that has no checkpoint starts afresh, and will repeat its draws exactly.</summary>
+    /// <summary>
+    /// Queues failed chains again. One that has no checkpoint starts afresh, and will repeat its draws exactly.
+    /// </summary>
     public Task<bool> Resume(ModelRow model) =>
         database.Transact(async sql =>
         {

@@ -1,6 +1,8 @@
 namespace Bpc.Storage;
 
-/// <summary>The store could not do what was asked. The message is for the user and holds no connection string.</summary>
+/// <summary>
+/// The store could not do what was asked. The message is for the user and holds no connection string.
+/// </summary>
 public sealed class StoreException(string message, bool isTransient = false, Exception? cause = null)
     : Exception(message, cause)
 {

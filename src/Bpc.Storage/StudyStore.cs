@@ -63,7 +63,9 @@ public sealed class StudyStore(Database database)
             return true;
         });
 
-    /// <summary>Cancelling also stops the study's models, and running again forgets its failures. False if the version is stale.</summary>
+    /// <summary>
+    /// Cancelling also stops the study's models, and running again forgets its failures. False if the version is stale.
+    /// </summary>
     public Task<bool> Change(StudyHead study) =>
         database.Transact(async sql =>
         {
@@ -96,7 +98,9 @@ public sealed class StudyStore(Database database)
             )
         );
 
-    /// <summary>Stores a cell's rows and drops its model in one step, so that a crash leaves neither a gap nor an orphan.</summary>
+    /// <summary>
+    /// Stores a cell's rows and drops its model in one step, so that a crash leaves neither a gap nor an orphan.
+    /// </summary>
     /// <returns>False, with nothing stored, if the study has changed since.</returns>
     public Task<bool> Complete(StudyHead study, string cell, ReadStudyResultsResponse result, string? droppedModel) =>
         database.Transact(async sql =>

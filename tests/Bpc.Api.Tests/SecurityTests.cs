@@ -70,7 +70,9 @@ public sealed class SecurityTests
         sandbox.Run("list", "--server", url).Succeeded();
     }
 
-    /// <summary>192.0.2.1 is reserved for documentation, so nothing could listen there even if the check failed.</summary>
+    /// <summary>
+    /// 192.0.2.1 is reserved for documentation, so nothing could listen there even if the check failed.
+    /// </summary>
     [Theory]
     [InlineData("--listen", null)]
     [InlineData("--listen", Token)]

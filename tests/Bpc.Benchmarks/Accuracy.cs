@@ -7,7 +7,9 @@ using static Bpc.Benchmarks.Measure;
 
 namespace Bpc.Benchmarks;
 
-/// <summary>The default's test error, given only the inputs' distributions, beside OpenTURNS' LARS on the same rows.</summary>
+/// <summary>
+/// The default's test error, given only the inputs' distributions, beside OpenTURNS' LARS on the same rows.
+/// </summary>
 internal static class Accuracy
 {
     private static readonly List<double> Coverages = [];

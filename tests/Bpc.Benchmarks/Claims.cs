@@ -5,7 +5,9 @@ using static Bpc.Benchmarks.Measure;
 
 namespace Bpc.Benchmarks;
 
-/// <summary>What the default does besides predicting. Each figure is a median over replicates of short chains.</summary>
+/// <summary>
+/// What the default does besides predicting. Each figure is a median over replicates of short chains.
+/// </summary>
 internal static class Claims
 {
     // On Borehole the cost of an unrelated output is so near its bound that a few replicates cannot settle it.

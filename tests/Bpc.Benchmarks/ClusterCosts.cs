@@ -6,7 +6,9 @@ using static Bpc.Benchmarks.Measure;
 
 namespace Bpc.Benchmarks;
 
-/// <summary>What a turn costs, how promptly a busy model answers, and how soon work resumes, on a real PostgreSQL.</summary>
+/// <summary>
+/// What a turn costs, how promptly a busy model answers, and how soon work resumes, on a real PostgreSQL.
+/// </summary>
 internal static class ClusterCosts
 {
     public static async Task Run()
@@ -44,7 +46,9 @@ internal static class ClusterCosts
         );
     }
 
-    /// <summary>Its next turn cannot start until its last is stored, and the idle worker is already asking for work.</summary>
+    /// <summary>
+    /// Its next turn cannot start until its last is stored, and the idle worker is already asking for work.
+    /// </summary>
     private static async Task LoneChain()
     {
         using var cluster = new LocalCluster();

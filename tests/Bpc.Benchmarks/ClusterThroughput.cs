@@ -8,7 +8,9 @@ using static Bpc.Benchmarks.Measure;
 
 namespace Bpc.Benchmarks;
 
-/// <summary>One and two silos against the library on one and two threads. They take turns, since the machine's speed drifts.</summary>
+/// <summary>
+/// One and two silos against the library on one and two threads. They take turns, since the machine's speed drifts.
+/// </summary>
 internal static class ClusterThroughput
 {
     private const int Chains = 4,

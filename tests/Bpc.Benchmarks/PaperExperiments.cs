@@ -8,7 +8,9 @@ using static Bpc.Benchmarks.Measure;
 
 namespace Bpc.Benchmarks;
 
-/// <summary>The five experiments of arXiv:2203.03508, section 5. It gives its errors only as plots, and B in figures.</summary>
+/// <summary>
+/// The five experiments of arXiv:2203.03508, section 5. It gives its errors only as plots, and B in figures.
+/// </summary>
 internal static class PaperExperiments
 {
     /// <summary>A hundred ways of keeping 15 of the turbine's 21 rows.</summary>

@@ -25,7 +25,9 @@ internal static class StudyCosts
         Row($"{datasets:N0} datasets of 50 rows, gaussian", $"{seconds:F1}", $"{megabytes:F0}");
     }
 
-    /// <summary>On a server, whose threads can be looked at afterwards. The clock starts before the datasets are read.</summary>
+    /// <summary>
+    /// On a server, whose threads can be looked at afterwards. The clock starts before the datasets are read.
+    /// </summary>
     private static async Task Horseshoe(int datasets, int rows, int inputs)
     {
         _ = Measure.Program;

@@ -5,7 +5,9 @@ using MathNet.Numerics.Distributions;
 
 namespace Bpc.Core.Tests;
 
-/// <summary>Simulation-based calibration (Talts et al. 2018): the truth's rank among posterior draws must be uniform.</summary>
+/// <summary>
+/// Simulation-based calibration (Talts et al. 2018): the truth's rank among posterior draws must be uniform.
+/// </summary>
 public sealed class CalibrationTests
 {
     private const int Ranks = 19,
@@ -30,7 +32,9 @@ public sealed class CalibrationTests
     public void RanksAreUniform(string kind) =>
         Assert.InRange(LeastPValue(kind, noisePriorScale: 1, Replicates), FalseAlarm, double.PositiveInfinity);
 
-    /// <summary>So wide a scale takes the term −σ²/2 out of the sampler's density, while the data still come from it.</summary>
+    /// <summary>
+    /// So wide a scale takes the term −σ²/2 out of the sampler's density, while the data still come from it.
+    /// </summary>
     [Theory]
     [MemberData(nameof(SampledPriors))]
     public void ADroppedTermIsCaught(string kind) =>

@@ -68,7 +68,9 @@ public sealed class ChainTests
         Assert.Throws<InvalidDataException>(() => chain.Restore(checkpoint));
     }
 
-    /// <summary>Several blocks of terms, in both forms of the inverse, against K built and inverted afresh for each term.</summary>
+    /// <summary>
+    /// Several blocks of terms, in both forms of the inverse, against K built and inverted afresh for each term.
+    /// </summary>
     [Theory]
     [InlineData(0.3)]
     [InlineData(1e-4)]
@@ -95,7 +97,9 @@ public sealed class ChainTests
         Assert.InRange(probe.Errors.Values.Max(), 0, noiseSd > 0.01 ? 1e-8 : 1e-3);
     }
 
-    /// <summary>A wrong gradient leaves the posterior right and only slows the chains, so calibration cannot see it.</summary>
+    /// <summary>
+    /// A wrong gradient leaves the posterior right and only slows the chains, so calibration cannot see it.
+    /// </summary>
     [Theory]
     [InlineData(false)]
     [InlineData(true)]

@@ -50,7 +50,9 @@ public sealed class ConditionTests
         Assert.InRange((Dense(posterior.Covariance(Points)) - Dense(Stated)).Enumerate().Max(Math.Abs), 0, tolerance);
     }
 
-    /// <summary>The sampler and the closed form take conditions by different routes; here both meet Kalman's formula.</summary>
+    /// <summary>
+    /// The sampler and the closed form take conditions by different routes; here both meet Kalman's formula.
+    /// </summary>
     [Theory]
     [InlineData(false, 1e-9)]
     [InlineData(true, 0.01)]
@@ -78,7 +80,9 @@ public sealed class ConditionTests
         );
     }
 
-    /// <summary>At the centre the slope is a single coefficient, whose own scale then has nothing to stop its fall.</summary>
+    /// <summary>
+    /// At the centre the slope is a single coefficient, whose own scale then has nothing to stop its fall.
+    /// </summary>
     [Theory]
     [InlineData("horseshoe")]
     [InlineData("coregional")]

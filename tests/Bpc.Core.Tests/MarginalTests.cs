@@ -11,7 +11,10 @@ public sealed class MarginalTests
 {
     private const int Degree = 15;
 
-    /// <summary>Each with a density up to a factor, its smooth pieces, and OpenTURNS' name for it where the polynomials are in x.</summary>
+    /// <summary>
+    /// Each with a density up to a factor, its smooth pieces, and OpenTURNS' name for it where the polynomials are in
+    /// x.
+    /// </summary>
     private static readonly Dictionary<
         string,
         (Marginal Ours, Func<double, double> Density, double[] Edges, string? Peer)

@@ -3,7 +3,9 @@ using MathNet.Numerics.Distributions;
 
 namespace Bpc.Core.Tests;
 
-/// <summary>Draws from each prior, written from its definition in the manual and sharing no code with the sampler.</summary>
+/// <summary>
+/// Draws from each prior, written from its definition in the manual and sharing no code with the sampler.
+/// </summary>
 internal sealed class PriorSimulation(PolynomialBasis basis, int seed)
 {
     public Random Random { get; } = new(seed);

@@ -2,7 +2,9 @@ using Bpc.V1;
 
 namespace Bpc.EndToEnd.Tests;
 
-/// <summary>Real silos on a real PostgreSQL. After every fault the draws are, byte for byte, those of an embedded run.</summary>
+/// <summary>
+/// Real silos on a real PostgreSQL. After every fault the draws are, byte for byte, those of an embedded run.
+/// </summary>
 public sealed class ClusterFaultTests
 {
     [Fact]

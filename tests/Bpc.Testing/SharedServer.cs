@@ -1,6 +1,8 @@
 namespace Bpc.Testing;
 
-/// <summary>One server for many tests, which saves each command the start of a silo. Its heap is capped at 600 MB.</summary>
+/// <summary>
+/// One server for many tests, which saves each command the start of a silo. Its heap is capped at 600 MB.
+/// </summary>
 public sealed class SharedServer : IDisposable
 {
     private readonly Sandbox _home = new() { Environment = { ["DOTNET_GCHeapHardLimit"] = $"{600_000_000:X}" } };

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Bpc.Cli.Connecting;
 
-/// <summary>A workspace has no server to leave work with, so a detached command leaves a copy of bpc waiting on it.</summary>
+/// <summary>
+/// A workspace has no server to leave work with, so a detached command leaves a copy of bpc waiting on it.
+/// </summary>
 internal static class BackgroundRun
 {
     private const string Marker = "BPC_BACKGROUND";

@@ -5,7 +5,9 @@ using Bpc.Silo;
 
 namespace Bpc.Cli.Connecting;
 
-/// <summary>Where a command sends its calls: the given servers, or else the workspace. It connects on first use.</summary>
+/// <summary>
+/// Where a command sends its calls: the given servers, or else the workspace. It connects on first use.
+/// </summary>
 internal sealed class ServerChoice(string? servers, bool createsWorkspace) : IAsyncDisposable
 {
     private WorkspaceConnector? _workspace;
@@ -22,7 +24,9 @@ internal sealed class ServerChoice(string? servers, bool createsWorkspace) : IAs
     public async Task<ModelFile> Download(string name, CancellationToken cancellation) =>
         ModelFile.Open(await TemporaryFile.Fill(file => Client.Export(name, file, cancellation)), $"model '{name}'");
 
-    /// <summary>Sees that the work goes on after this command, by running another that waits for it where no server will.</summary>
+    /// <summary>
+    /// Sees that the work goes on after this command, by running another that waits for it where no server will.
+    /// </summary>
     public void LeaveRunning(params IEnumerable<string> waitCommand)
     {
         if (IsEmbedded)

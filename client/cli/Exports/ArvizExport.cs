@@ -167,7 +167,9 @@ internal sealed class ArvizExport
         }
     }
 
-    /// <summary>All outputs' rows stand in one array, as ArviZ's loo expects, with the output and table row of each beside it.</summary>
+    /// <summary>
+    /// All outputs' rows stand in one array, as ArviZ's loo expects, with the output and table row of each beside it.
+    /// </summary>
     private void DeclareRows(ZarrGroup likelihood, ZarrGroup observed, int[][] tableRows)
     {
         double[] values = [.. _model.Outputs.SelectMany(output => output.Values)];

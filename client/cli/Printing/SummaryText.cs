@@ -30,15 +30,18 @@ internal static class SummaryText
         $"{Figures.Word(model.Spec.Prior.PriorCase)} prior, {Figures.Count(model.Spec.Inputs.Count, "input")}"
         + (model.Basis is { } basis ? $", {Figures.Count(basis.Terms, "term")} ({basis.Description})" : "");
 
-    public static string Convergence(Diagnostics chains) =>
-        chains.Chains == 0
-            ? "Exact posterior: no sampling was needed."
-            : $"{(chains.Converged ? "Converged" : "NOT CONVERGED")}: {Figures.Count(chains.Chains, "chain")} of {Figures.Count(chains.Draws, "draw")}"
-                + (
-                    chains.HasMaxRhat
-                        ? $", R-hat {chains.MaxRhat:F3}, least ESS {Math.Floor(Math.Min(chains.MinEssBulk, chains.MinEssTail)):N0}."
-                        : "."
-                );
+    public static string Convergence(Diagnostics chains)
+    {
+        if (chains.Chains == 0)
+        {
+            return "Exact posterior: no sampling was needed.";
+        }
+
+        double leastEss = Math.Floor(Math.Min(chains.MinEssBulk, chains.MinEssTail));
+        return (chains.Converged ? "Converged: " : "NOT CONVERGED: ")
+            + $"{Figures.Count(chains.Chains, "chain")} of {Figures.Count(chains.Draws, "draw")}"
+            + (chains.HasMaxRhat ? $", R-hat {chains.MaxRhat:F3}, least ESS {leastEss:N0}." : ".");
+    }
 
     private static IEnumerable<string> Output(OutputResult output, int inputRows)
     {
@@ -57,7 +60,9 @@ internal static class SummaryText
                 ? []
                 : (string[])
                     [
-                        $"  Leave-one-out nRMSE {checks.LooNrmse:g2}; {checks.LooCoverage * 100:F0}% of rows lie in their 90% interval; row {checks.WorstRows[0].Row} fits worst.",
+                        $"  Leave-one-out nRMSE {checks.LooNrmse:g2}; "
+                            + $"{checks.LooCoverage * 100:F0}% of rows lie in their 90% interval; "
+                            + $"row {checks.WorstRows[0].Row} fits worst.",
                     ],
         ];
         return ranked.Length == 0

@@ -71,8 +71,16 @@ internal sealed class ModelReport(ModelFile file)
                     <= Core.Posteriors.Validation.UninformativeNrmse => "rough",
                     _ => "little better than a constant",
                 }
-                + $": on left-out runs its error is {(checks.LooNrmse < 1e-4 ? "under 0.01" : checks.LooNrmse < 0.1 ? $"{checks.LooNrmse * 100:g2}" : $"{checks.LooNrmse * 100:F0}")}% of the output's spread, and "
+                + $": on left-out runs its error is {Percent(checks.LooNrmse)} of the output's spread, and "
                 + $"{checks.LooCoverage * 100:F0}% of them lie inside its 90% intervals.";
+
+    private static string Percent(double share) =>
+        share switch
+        {
+            < 1e-4 => "under 0.01%",
+            < 0.1 => $"{share * 100:g2}%",
+            _ => $"{share * 100:F0}%",
+        };
 
     private static string Moments(OutputResult output)
     {

@@ -2,7 +2,9 @@ using Bpc.Cli.Tables;
 
 namespace Bpc.Cli.Specs;
 
-/// <summary>Picks from the user's tables the columns that a spec uses, under the spec's own spelling of their names.</summary>
+/// <summary>
+/// Picks from the user's tables the columns that a spec uses, under the spec's own spelling of their names.
+/// </summary>
 /// <param name="spec">Its <c>data</c> fields are keys of <paramref name="tables"/>.</param>
 /// <param name="tables">The tables as read.</param>
 /// <param name="locate">Says where in the spec a field stands, as a prefix for messages.</param>

@@ -44,7 +44,9 @@ internal sealed class SpecFile
         return path.Length > 0 ? $"{Name} ({path})" : Name;
     }
 
-    /// <summary>A path in the file as the system sees it: relative to the file's folder, with either kind of slash.</summary>
+    /// <summary>
+    /// A path in the file as the system sees it: relative to the file's folder, with either kind of slash.
+    /// </summary>
     public string Resolve(string path)
     {
         string folder = Path.GetDirectoryName(Name) ?? "",

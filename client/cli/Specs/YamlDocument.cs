@@ -4,7 +4,9 @@ using YamlDotNet.Core.Events;
 
 namespace Bpc.Cli.Specs;
 
-/// <summary>A YAML or JSON value with its line. Scalars stay text, so that the schema alone gives them a type.</summary>
+/// <summary>
+/// A YAML or JSON value with its line. Scalars stay text, so that the schema alone gives them a type.
+/// </summary>
 /// <param name="Line">From 1.</param>
 /// <param name="Text">A scalar's text; null for a collection or for no value.</param>
 /// <param name="Items">A list's items.</param>

@@ -10,7 +10,9 @@ using Microsoft.Extensions.FileSystemGlobbing;
 
 namespace Bpc.Cli.Studies;
 
-/// <summary>A study file with its globs expanded. Its datasets are read one at a time, so that thousands fit in memory.</summary>
+/// <summary>
+/// A study file with its globs expanded. Its datasets are read one at a time, so that thousands fit in memory.
+/// </summary>
 internal sealed class StudyFile
 {
     private readonly StudySpec _study = new();
@@ -109,7 +111,9 @@ internal sealed class StudyFile
             );
     }
 
-    /// <summary>The tables that the base or a variant names. Every fit needs them, so a fault in one stops the study.</summary>
+    /// <summary>
+    /// The tables that the base or a variant names. Every fit needs them, so a fault in one stops the study.
+    /// </summary>
     private Dictionary<string, NumericTable> FixedTables()
     {
         Dictionary<string, NumericTable> taken = [];
@@ -141,7 +145,9 @@ internal sealed class StudyFile
         }
     }
 
-    /// <summary>Every usable column, whether this study needs it or not, so that new axes leave the dataset's id alone.</summary>
+    /// <summary>
+    /// Every usable column, whether this study needs it or not, so that new axes leave the dataset's id alone.
+    /// </summary>
     private NumericTable Take(UserTable table, string data)
     {
         IEnumerable<string> outputs = Specs

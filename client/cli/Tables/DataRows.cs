@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace Bpc.Cli.Tables;
 
-/// <summary>Reads the rows of data into columns, passing over repeated headers, rules, totals and closing remarks.</summary>
+/// <summary>
+/// Reads the rows of data into columns, passing over repeated headers, rules, totals and closing remarks.
+/// </summary>
 internal sealed partial class DataRows(RawTable raw, TableLayout layout, IReadOnlyList<string> missing) : IDisposable
 {
     private readonly IEnumerator<RawRow> _rows = raw.Rows.Where(row => row.Line >= layout.FirstLine).GetEnumerator();

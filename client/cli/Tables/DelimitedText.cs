@@ -6,7 +6,9 @@ using CsvHelper.Configuration;
 
 namespace Bpc.Cli.Tables;
 
-/// <summary>Splits a text file into cells, by the delimiter under which its first lines look most like a table.</summary>
+/// <summary>
+/// Splits a text file into cells, by the delimiter under which its first lines look most like a table.
+/// </summary>
 internal static partial class DelimitedText
 {
     // No file holds this, so it reads each line as one cell.
@@ -99,7 +101,9 @@ internal static partial class DelimitedText
         return [.. rows.Concat(comments).OrderBy(row => row.Line)];
     }
 
-    /// <summary>The share of the text that falls into numbers in rows of equal length, and a bonus for a header to match.</summary>
+    /// <summary>
+    /// The share of the text that falls into numbers in rows of equal length, and a bonus for a header to match.
+    /// </summary>
     private static double Score(RawTable table)
     {
         RawRow[] rows = [.. table.Head.Where(row => !row.IsComment)];

@@ -84,7 +84,9 @@ internal sealed partial record TableLayout(RawRow? Header, int FirstLine, int Wi
         );
     }
 
-    /// <summary>The last row that names every column of numbers and is not their units; a comment only if no other will do.</summary>
+    /// <summary>
+    /// The last row that names every column of numbers and is not their units; a comment only if no other will do.
+    /// </summary>
     private static RawRow? ChooseHeader(RawRow[] above, int[] columns, int width, char? delimiter)
     {
         bool Names(RawRow row) =>

@@ -14,7 +14,9 @@ internal static partial class TableReader
     public static UserTable Read(string path, TableOptions options, string stem = "x") =>
         ReadParts(path, options, null, stem).Single();
 
-    /// <summary>With <paramref name="partCells"/>, a table of any length in bounded memory. Its first part settles its form.</summary>
+    /// <summary>
+    /// With <paramref name="partCells"/>, a table of any length in bounded memory. Its first part settles its form.
+    /// </summary>
     public static IEnumerable<UserTable> ReadParts(string path, TableOptions options, int? partCells, string stem = "x")
     {
         (string name, string? sheet) = SplitSheet(path);

@@ -47,7 +47,9 @@ internal sealed class UserTable
     /// <summary>What the user should know of how the file was read.</summary>
     public List<string> Notes { get; }
 
-    /// <summary>A name without its case, its spaces, or the apostrophe that keeps a spreadsheet from computing it.</summary>
+    /// <summary>
+    /// A name without its case, its spaces, or the apostrophe that keeps a spreadsheet from computing it.
+    /// </summary>
     public static string Loosely(string name) =>
         string.Concat(name.TrimStart('\'').Where(c => c is not (' ' or '_'))).ToUpperInvariant();
 
@@ -76,7 +78,9 @@ internal sealed class UserTable
         return new UserTable(this, other, other.Columns.Except(shared));
     }
 
-    /// <summary>The column of that name, or else the only one whose name differs in no more than case and spaces.</summary>
+    /// <summary>
+    /// The column of that name, or else the only one whose name differs in no more than case and spaces.
+    /// </summary>
     public Column? TryFind(string name)
     {
         Column[] exact = [.. Columns.Where(column => column.Name == name)];

@@ -48,7 +48,9 @@ public sealed record IndexSet
     public static IndexSet HyperbolicCross(int degree) =>
         new($"hyperbolic cross {degree}", degree, k => Math.Log(1 + k));
 
-    /// <summary>Smolyak's set: the inputs' levels sum to at most the level, and level l ≥ 1 reaches degree 2^l.</summary>
+    /// <summary>
+    /// Smolyak's set: the inputs' levels sum to at most the level, and level l ≥ 1 reaches degree 2^l.
+    /// </summary>
     public static IndexSet SparseGrid(int level) =>
         new($"sparse grid level {level}", Require.Between(level, 0, 5, "level") == 0 ? 0 : 1 << level, k =>
             Math.Max(1, int.Log2((2 * k) - 1))

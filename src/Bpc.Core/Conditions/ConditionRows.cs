@@ -1,6 +1,8 @@
 namespace Bpc.Core.Conditions;
 
-/// <summary>Conditions of one mode as L α ~ N(values, root rootᵀ), with α the outputs' coefficients end to end.</summary>
+/// <summary>
+/// Conditions of one mode as L α ~ N(values, root rootᵀ), with α the outputs' coefficients end to end.
+/// </summary>
 internal sealed record ConditionRows(int[] Outputs, Matrix Weights, double[] Values, Matrix Root)
 {
     public int Count => Values.Length;

@@ -9,7 +9,9 @@ public static class SpaceFillingDesign
 
     private const double Effort = 2e8;
 
-    /// <summary>Runs × inputs: a Latin hypercube whose points are pushed apart by swaps (Morris and Mitchell 1995).</summary>
+    /// <summary>
+    /// Runs × inputs: a Latin hypercube whose points are pushed apart by swaps (Morris and Mitchell 1995).
+    /// </summary>
     public static Matrix Of(IReadOnlyList<Input> inputs, int count, ulong seed = 1)
     {
         Require.Between(count, 1, Math.Min(RunLimit, 5_000_000 / Math.Max(1, inputs.Count)), "the number of runs");

@@ -6,7 +6,8 @@ namespace Bpc.Core.Designs;
 
 /// <summary>
 /// The next runs, picked one at a time from a few thousand candidates. Because the basis is orthonormal, the
-/// predictive variance averaged over the inputs is tr Σ, and a run with basis values v lowers it by ‖Σv‖² / (vᵀΣv + σ²).
+/// predictive variance averaged over the inputs is tr Σ, and a run with basis values v lowers it by ‖Σv‖² / (vᵀΣv +
+/// σ²).
 /// </summary>
 /// <param name="Points">Runs × inputs, the most useful first.</param>
 /// <param name="VarianceReduction">The share of that variance expected to go, averaged over the outputs.</param>
@@ -53,7 +54,9 @@ public sealed record Suggestion(Matrix Points, double VarianceReduction)
         );
     }
 
-    /// <summary>Half follow the inputs' distribution, and half lean to its edges, where polynomials are least certain.</summary>
+    /// <summary>
+    /// Half follow the inputs' distribution, and half lean to its edges, where polynomials are least certain.
+    /// </summary>
     private static Matrix Candidates(Posterior posterior, int count)
     {
         IReadOnlyList<Input> inputs = posterior.Model.Basis.Inputs;

@@ -4,7 +4,9 @@ using MathNet.Numerics.Statistics;
 
 namespace Bpc.Core.Diagnostics;
 
-/// <summary>Rank-normalised split R-hat with bulk and tail ESS (Vehtari et al. 2021), for chains of one shape.</summary>
+/// <summary>
+/// Rank-normalised split R-hat with bulk and tail ESS (Vehtari et al. 2021), for chains of one shape.
+/// </summary>
 internal sealed class RankDiagnostics
 {
     private const int ShortestHalf = 6;

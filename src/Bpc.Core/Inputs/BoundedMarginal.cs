@@ -1,6 +1,8 @@
 namespace Bpc.Core.Inputs;
 
-/// <summary>A distribution on an interval, whose polynomials are taken in the variable that runs from −1 to 1.</summary>
+/// <summary>
+/// A distribution on an interval, whose polynomials are taken in the variable that runs from −1 to 1.
+/// </summary>
 public abstract record BoundedMarginal : Marginal
 {
     private protected BoundedMarginal(double lower, double upper)

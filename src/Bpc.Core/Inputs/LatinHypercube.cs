@@ -2,7 +2,9 @@ namespace Bpc.Core.Inputs;
 
 internal static class LatinHypercube
 {
-    /// <summary>Points × inputs, with one point in each of <paramref name="count"/> equally likely strata of each input.</summary>
+    /// <summary>
+    /// Points × inputs, with one point in each of <paramref name="count"/> equally likely strata of each input.
+    /// </summary>
     public static Matrix Sample(IReadOnlyList<Input> inputs, int count, RandomSource random)
     {
         var columns = new Matrix(inputs.Count, count);

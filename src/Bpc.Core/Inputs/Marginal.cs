@@ -27,7 +27,9 @@ public abstract record Marginal
 
     internal abstract Recurrence Polynomials(int degree);
 
-    /// <summary>Nodes and weights for the distribution between two bounds; the weights sum to its probability.</summary>
+    /// <summary>
+    /// Nodes and weights for the distribution between two bounds; the weights sum to its probability.
+    /// </summary>
     internal virtual IEnumerable<(double Node, double Weight)> Discretize(double lower, double upper)
     {
         // Tanh-sinh in probability, which absorbs the quantile's singularities at 0 and 1.

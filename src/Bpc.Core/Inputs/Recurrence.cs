@@ -22,7 +22,9 @@ internal sealed class Recurrence
     public static Recurrence Laguerre(int degree, double shape) =>
         new(degree, k => (2 * k) + shape, k => k * (k + shape - 1));
 
-    /// <summary>Lanczos with full reorthogonalisation on a discrete measure, whose weights need not sum to one.</summary>
+    /// <summary>
+    /// Lanczos with full reorthogonalisation on a discrete measure, whose weights need not sum to one.
+    /// </summary>
     public static Recurrence Lanczos(int degree, IEnumerable<(double Node, double Weight)> measure)
     {
         (double Node, double Weight)[] points = [.. measure];
@@ -52,7 +54,9 @@ internal sealed class Recurrence
         return new Recurrence(degree, k => a[k], k => bSquared[k]);
     }
 
-    /// <summary>A density on an interval as a discrete measure, exact for polynomial integrands up to degree 255.</summary>
+    /// <summary>
+    /// A density on an interval as a discrete measure, exact for polynomial integrands up to degree 255.
+    /// </summary>
     public static IEnumerable<(double Node, double Weight)> GaussMeasure(
         double from,
         double to,
@@ -63,7 +67,9 @@ internal sealed class Recurrence
         return rule.Abscissas.Zip(rule.Weights, (node, weight) => (node, weight * density(node)));
     }
 
-    /// <summary>The logarithm of a standard exponential variable, by the trapezoid rule, which converges geometrically.</summary>
+    /// <summary>
+    /// The logarithm of a standard exponential variable, by the trapezoid rule, which converges geometrically.
+    /// </summary>
     public static IEnumerable<(double Node, double Weight)> LogExponentialMeasure() =>
         Enumerable.Range(-50_000, 50_640).Select(step => step * 0.01).Select(s => (s, Math.Exp(s - Math.Exp(s))));
 

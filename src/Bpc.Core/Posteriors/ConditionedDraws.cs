@@ -3,7 +3,9 @@ using Bpc.Core.Sampling;
 
 namespace Bpc.Core.Posteriors;
 
-/// <summary>Draws moved by G (a − L α), with G = Σ Lᵀ (L Σ Lᵀ)⁻¹ from their own covariance and a drawn afresh for each.</summary>
+/// <summary>
+/// Draws moved by G (a − L α), with G = Σ Lᵀ (L Σ Lᵀ)⁻¹ from their own covariance and a drawn afresh for each.
+/// </summary>
 internal sealed class ConditionedDraws : IDrawSource
 {
     private readonly IDrawSource _source;
@@ -69,7 +71,9 @@ internal sealed class ConditionedDraws : IDrawSource
         }).Read(chain);
     }
 
-    /// <summary>L Σ up to a factor, by Welford's recurrence, one draw at a time so that blocks leave no trace.</summary>
+    /// <summary>
+    /// L Σ up to a factor, by Welford's recurrence, one draw at a time so that blocks leave no trace.
+    /// </summary>
     private Matrix CrossCovariance()
     {
         int coefficients = _conditions.Weights.Columns,

@@ -1,6 +1,8 @@
 namespace Bpc.Core.Posteriors;
 
-/// <summary>An operator F with Σ = F Fᵀ, so that no terms × terms matrix need exist and no variance turns negative.</summary>
+/// <summary>
+/// An operator F with Σ = F Fᵀ, so that no terms × terms matrix need exist and no variance turns negative.
+/// </summary>
 internal abstract class CovarianceRoot
 {
     /// <summary>F's rows: the number of coefficients.</summary>

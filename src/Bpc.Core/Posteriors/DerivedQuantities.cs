@@ -4,7 +4,9 @@ using Bpc.Core.Sampling;
 
 namespace Bpc.Core.Posteriors;
 
-/// <summary>For each output of a draw: the variance Σ_{j≥1} α_j², its root, then first and total Sobol' indices.</summary>
+/// <summary>
+/// For each output of a draw: the variance Σ_{j≥1} α_j², its root, then first and total Sobol' indices.
+/// </summary>
 internal sealed class DerivedQuantities(Model model)
 {
     private readonly int[][] _inputsOfTerms =

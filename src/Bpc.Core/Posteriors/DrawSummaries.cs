@@ -7,7 +7,9 @@ internal static class DrawSummaries
 {
     private const int SlabValues = 16 << 20;
 
-    /// <summary>Summarises every column, reading the draws once for each slab of columns that fits in 128 MiB.</summary>
+    /// <summary>
+    /// Summarises every column, reading the draws once for each slab of columns that fits in 128 MiB.
+    /// </summary>
     public static Summary[] Of(IDrawSource draws, bool diagnose)
     {
         int total = draws.Chains * draws.DrawsPerChain;

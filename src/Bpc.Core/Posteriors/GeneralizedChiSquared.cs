@@ -6,7 +6,9 @@ using MathNet.Numerics.RootFinding;
 
 namespace Bpc.Core.Posteriors;
 
-/// <summary>The distribution of Σ (b_k + √λ_k z_k)², with standard normal z: the squared norm of a normal vector.</summary>
+/// <summary>
+/// The distribution of Σ (b_k + √λ_k z_k)², with standard normal z: the squared norm of a normal vector.
+/// </summary>
 public sealed class GeneralizedChiSquared
 {
     // Both are in units of the mean.
@@ -34,7 +36,9 @@ public sealed class GeneralizedChiSquared
     // So narrow a distribution is normal to more digits than the inversion could keep.
     private bool IsNarrow => Sd <= 1e-7 * Mean;
 
-    /// <summary>Inverts the moment generating function along a hyperbola through its saddle point; good to 1e-9.</summary>
+    /// <summary>
+    /// Inverts the moment generating function along a hyperbola through its saddle point; good to 1e-9.
+    /// </summary>
     public double Cdf(double value)
     {
         if (IsNarrow)

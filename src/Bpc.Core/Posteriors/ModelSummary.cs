@@ -10,7 +10,9 @@ public sealed record ModelSummary(
     IReadOnlyList<string> Warnings
 );
 
-/// <summary>Moments are over the inputs' distribution. Sobol' indices are by input, and empty if there is no variance.</summary>
+/// <summary>
+/// Moments are over the inputs' distribution. Sobol' indices are by input, and empty if there is no variance.
+/// </summary>
 public sealed record OutputSummary(
     IReadOnlyList<Summary> Coefficients,
     Summary Variance,

@@ -73,7 +73,9 @@ public sealed record OutputDistribution(IReadOnlyList<Summary> Quantiles, IReadO
         return new OutputDistribution(Columns(quantiles), Columns(exceedance));
     }
 
-    /// <summary>A draw from Jeffreys' posterior for the count, so that the interval holds the sample's error too.</summary>
+    /// <summary>
+    /// A draw from Jeffreys' posterior for the count, so that the interval holds the sample's error too.
+    /// </summary>
     private static double DrawProbability(ReadOnlySpan<double> values, double threshold, RandomSource random)
     {
         int above = 0;

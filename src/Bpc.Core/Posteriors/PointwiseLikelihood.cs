@@ -6,7 +6,9 @@ internal static class PointwiseLikelihood
 {
     private const int Batch = 480;
 
-    /// <summary>log p(y_i | α, σ) as draws × rows, with the outputs' rows end to end, for draws laid out as the model's.</summary>
+    /// <summary>
+    /// log p(y_i | α, σ) as draws × rows, with the outputs' rows end to end, for draws laid out as the model's.
+    /// </summary>
     public static Matrix Of(Model model, Matrix draws)
     {
         var densities = new Matrix(draws.Rows, model.Outputs.Sum(output => output.Rows));

@@ -40,7 +40,9 @@ public abstract class Posterior
     /// <summary>Rows whose dot products are the covariances of the functionals, within and between outputs.</summary>
     internal abstract Matrix Spread(int output, Matrix functionals);
 
-    /// <summary>Terms × terms, upper triangular, with Rᵀ R the output's covariance. Built once, in terms² × spread work.</summary>
+    /// <summary>
+    /// Terms × terms, upper triangular, with Rᵀ R the output's covariance. Built once, in terms² × spread work.
+    /// </summary>
     internal Matrix TriangularRoot(int output) => _triangularRoots.GetOrAdd(output, _ =>
         {
             int terms = Model.Basis.Count;
@@ -49,7 +51,9 @@ public abstract class Posterior
             return root.Transposed.Copy();
         });
 
-    /// <summary>Turns rows of <see cref="Spread"/> into Σℓ: each functional's covariance with the output's coefficients.</summary>
+    /// <summary>
+    /// Turns rows of <see cref="Spread"/> into Σℓ: each functional's covariance with the output's coefficients.
+    /// </summary>
     internal abstract Matrix Gather(int output, Matrix spread);
 
     internal abstract IEnumerable<double> CoefficientVariances(int output);
@@ -57,7 +61,9 @@ public abstract class Posterior
     /// <summary>E[σ²].</summary>
     internal abstract double NoiseVariance(int output);
 
-    /// <summary>Quantiles of one functional from its mean and its row of <see cref="Spread"/>, which this may overwrite.</summary>
+    /// <summary>
+    /// Quantiles of one functional from its mean and its row of <see cref="Spread"/>, which this may overwrite.
+    /// </summary>
     internal abstract void WriteQuantiles(
         int output,
         double mean,

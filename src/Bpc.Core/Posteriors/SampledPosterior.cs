@@ -5,7 +5,9 @@ using MathNet.Numerics.Statistics;
 
 namespace Bpc.Core.Posteriors;
 
-/// <summary>A posterior known through draws. Means use all of them; spreads and quantiles as many as fit in memory.</summary>
+/// <summary>
+/// A posterior known through draws. Means use all of them; spreads and quantiles as many as fit in memory.
+/// </summary>
 internal sealed class SampledPosterior : Posterior
 {
     private const int MostKeptDraws = 10_000,

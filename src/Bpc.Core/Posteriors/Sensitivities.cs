@@ -28,7 +28,9 @@ public static class Sensitivities
         return new GroupSobolIndices(shares[0], shares[1], shares[2]);
     }
 
-    /// <summary>Entry k − 1 is the share of the terms whose degree along the input is k. They sum to its total index.</summary>
+    /// <summary>
+    /// Entry k − 1 is the share of the terms whose degree along the input is k. They sum to its total index.
+    /// </summary>
     public static IReadOnlyList<Summary> SobolByDegree(this Posterior posterior, int input, int output = 0)
     {
         CheckInput(posterior, input);
@@ -40,7 +42,9 @@ public static class Sensitivities
         );
     }
 
-    /// <summary>The variance's exact distribution. Null unless the posterior is Gaussian with at most 500 terms.</summary>
+    /// <summary>
+    /// The variance's exact distribution. Null unless the posterior is Gaussian with at most 500 terms.
+    /// </summary>
     public static GeneralizedChiSquared? ExactVariance(this Posterior posterior, int output = 0) =>
         (posterior as GaussianPosterior)?.VarianceDistribution(posterior.CheckOutput(output));
 

@@ -74,7 +74,9 @@ public sealed class GaussianBelief
     public static double[] MeanOf(Posterior source, int output, PolynomialBasis basis) =>
         [.. Match(source.Model.Basis, basis).Select(j => j < 0 ? 0 : source.MeanCoefficients(output)[j])];
 
-    /// <summary>Another posterior's covariance, matched by multi-index. Terms that it lacks keep the given sds.</summary>
+    /// <summary>
+    /// Another posterior's covariance, matched by multi-index. Terms that it lacks keep the given sds.
+    /// </summary>
     public static Matrix CovarianceOf(
         Posterior source,
         int output,

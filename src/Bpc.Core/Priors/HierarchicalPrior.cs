@@ -8,7 +8,9 @@ public abstract record HierarchicalPrior : Prior
 
     private protected HierarchicalPrior() { }
 
-    /// <summary>Whether the prior speaks of (y − mean) / sd or of y itself. Results are in y's units either way.</summary>
+    /// <summary>
+    /// Whether the prior speaks of (y − mean) / sd or of y itself. Results are in y's units either way.
+    /// </summary>
     public bool Standardize { get; init; } = true;
 
     internal override void Validate(Model model)

@@ -8,7 +8,10 @@ internal sealed partial class HorseshoeScales : IConditionalMoves
 {
     public bool IsLoose => _saturation[0] <= CostlyMovesFrom;
 
-    /// <summary>With t the odds of a uniform number, λ goes to λ t, or in every second pass a small term's goes to t, which is nearly a draw from its prior.</summary>
+    /// <summary>
+    /// With t the odds of a uniform number, λ goes to λ t, or in every second pass a small term's goes to t, which is
+    /// nearly a draw from its prior.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Propose(int pass, Span<double> present, Span<double> proposed, Span<double> ratios)
     {

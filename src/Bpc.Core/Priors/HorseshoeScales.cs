@@ -143,7 +143,9 @@ internal sealed partial class HorseshoeScales : ScalePrior
         LogPrior(direction, Slice.Step(line, current, width, _random), noise, commit: true);
     }
 
-    /// <summary>Moves τ or c with every λ fixed, which changes the variances unevenly and so needs new Gram matrices.</summary>
+    /// <summary>
+    /// Moves τ or c with every λ fixed, which changes the variances unevenly and so needs new Gram matrices.
+    /// </summary>
     private void MoveWithLocalsFixed(Direction direction, MarginalLikelihood likelihood)
     {
         double current = likelihood.Current + LogHyperprior(Tau, Slab, likelihood.Noise);
@@ -161,7 +163,9 @@ internal sealed partial class HorseshoeScales : ScalePrior
             - (_prior.SlabDf / 2 * (Math.Log(slab) + (_prior.SlabScale * _prior.SlabScale / slab)));
     }
 
-    /// <summary>The prior density of (log √v, log τ, log c, log σ) after a step. The noise has already taken it.</summary>
+    /// <summary>
+    /// The prior density of (log √v, log τ, log c, log σ) after a step. The noise has already taken it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double LogPrior(Direction direction, double step, NoiseScales noise, bool commit)
     {

@@ -57,7 +57,9 @@ internal sealed class LowRankCovariance
     /// <summary>Makes the present parameters the origin of the next steps.</summary>
     public void Mark() => Parameters.CopyTo(_marked, 0);
 
-    /// <summary>Multiplies one output's row and column of B by e^step. Returns the log prior with its Jacobian.</summary>
+    /// <summary>
+    /// Multiplies one output's row and column of B by e^step. Returns the log prior with its Jacobian.
+    /// </summary>
     public double ScaleOutput(int output, double step) => Take(new Move(MoveKind.Output, output), step);
 
     /// <summary>One move with the coefficients integrated out; successive turns take the moves in rotation.</summary>
@@ -103,7 +105,9 @@ internal sealed class LowRankCovariance
         Slice.Step(new Line(this, move, null), width, _random);
     }
 
-    /// <summary>Steps from the marked parameters, rewrites B, and returns the log prior with the step's Jacobian.</summary>
+    /// <summary>
+    /// Steps from the marked parameters, rewrites B, and returns the log prior with the step's Jacobian.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Take(Move move, double step)
     {

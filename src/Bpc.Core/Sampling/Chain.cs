@@ -2,7 +2,9 @@ using System.Security.Cryptography;
 
 namespace Bpc.Core.Sampling;
 
-/// <summary>One Markov chain. Its draws depend on the model, the settings and its number, and on nothing else.</summary>
+/// <summary>
+/// One Markov chain. Its draws depend on the model, the settings and its number, and on nothing else.
+/// </summary>
 public sealed class Chain
 {
     private const int CheckpointFormat = 1;
@@ -70,7 +72,9 @@ public sealed class Chain
         return stream.ToArray();
     }
 
-    /// <exception cref="InvalidDataException">The checkpoint is damaged or belongs to another kind of model.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The checkpoint is damaged or belongs to another kind of model.
+    /// </exception>
     public void Restore(byte[] checkpoint)
     {
         const int Hash = SHA256.HashSizeInBytes;

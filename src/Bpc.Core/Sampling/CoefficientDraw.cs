@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Bpc.Core.Sampling;
 
-/// <summary>An exact draw given the scales: z = z₀ + Λ Uᵀ K⁻¹ (y − U z₀ − e), with z₀ and e drawn from their priors.</summary>
+/// <summary>
+/// An exact draw given the scales: z = z₀ + Λ Uᵀ K⁻¹ (y − U z₀ − e), with z₀ and e drawn from their priors.
+/// </summary>
 /// <remarks>
 /// Where no scale is moved given the coefficients, the standard normals behind z₀ and e are a chain of their own that
 /// leans against its last state (Adler 1981). Each draw is still exact, and errors in posterior means partly cancel.

@@ -51,7 +51,9 @@ internal sealed class ConditionalPass
     /// <summary>e / σ² for each term; infinite for one that vanishes on all rows.</summary>
     public ReadOnlySpan<double> Units => _units.AsSpan(0, _problem.Terms);
 
-    /// <summary>A coefficient's standardised distance from k m is independent of v, and keeps the given autocorrelation.</summary>
+    /// <summary>
+    /// A coefficient's standardised distance from k m is independent of v, and keeps the given autocorrelation.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(
         int number,

@@ -19,7 +19,9 @@ internal sealed class ConditionalSweep(SamplingProblem problem, IConditionalMove
     private readonly ConditionalPass _pass = new(problem, prior, random);
     private readonly double[] _residual = new double[problem.Rows];
 
-    /// <summary>The mean over terms of an estimate's variance with the other coefficients integrated out, over that given them.</summary>
+    /// <summary>
+    /// The mean over terms of an estimate's variance with the other coefficients integrated out, over that given them.
+    /// </summary>
     public double[] Inflation { get; } = [0];
 
     /// <summary>Null unless the prior has the moves, and all rows have the same Gaussian noise.</summary>

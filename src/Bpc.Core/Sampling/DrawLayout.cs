@@ -1,6 +1,9 @@
 namespace Bpc.Core.Sampling;
 
-/// <summary>A draw holds each output's coefficients, then the inferred noise sds, then the hyperparameters: the prior's, and any inferred degrees of freedom.</summary>
+/// <summary>
+/// A draw holds each output's coefficients, then the inferred noise sds, then the hyperparameters: the prior's, and any
+/// inferred degrees of freedom.
+/// </summary>
 public sealed class DrawLayout
 {
     private readonly Model _model;

@@ -6,7 +6,9 @@ internal interface IConditionalMoves
     /// <summary>False if the local scales hold the shared ones still, so that only collapsed moves free them.</summary>
     bool IsLoose { get; }
 
-    /// <summary>Writes each term's prior precision, one to move to, and that move's Hastings ratio before the likelihood.</summary>
+    /// <summary>
+    /// Writes each term's prior precision, one to move to, and that move's Hastings ratio before the likelihood.
+    /// </summary>
     void Propose(int pass, Span<double> present, Span<double> proposed, Span<double> ratios);
 
     /// <summary>Takes the last proposal where the choice is 1, and leaves it where it is 0.</summary>

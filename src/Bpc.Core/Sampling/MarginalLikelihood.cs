@@ -173,7 +173,9 @@ internal sealed class MarginalLikelihood
         }
     }
 
-    /// <summary>The group that reaches furthest, which is every row, writes the block, and the others add to it.</summary>
+    /// <summary>
+    /// The group that reaches furthest, which is every row, writes the block, and the others add to it.
+    /// </summary>
     private void AssembleBlock(int output, int other)
     {
         int widest = _scales.Group[^1];

@@ -3,9 +3,9 @@ using System.Runtime.CompilerServices;
 namespace Bpc.Core.Sampling;
 
 /// <summary>
-/// K⁻¹, in its lower triangle, and K⁻¹ y as a sweep changes them. With almost no noise an explicit K⁻¹ has no digits left for the large terms,
-/// so the rows are then whitened by the starting factor L: K⁻¹ begins as I and U becomes L⁻¹ U. That loses U's zeros
-/// and costs about twice as much.
+/// K⁻¹, in its lower triangle, and K⁻¹ y as a sweep changes them. With almost no noise an explicit K⁻¹ has no digits
+/// left for the large terms, so the rows are then whitened by the starting factor L: K⁻¹ begins as I and U becomes L⁻¹
+/// U. That loses U's zeros and costs about twice as much.
 /// </summary>
 internal sealed class RunningInverse(SamplingProblem problem)
 {
@@ -97,7 +97,9 @@ internal sealed class RunningInverse(SamplingProblem problem)
         }
     }
 
-    /// <summary>K⁻¹ −= T̃ᵀ W T̃, where T̃ is T as each term met it, over the rows that the terms left can reach.</summary>
+    /// <summary>
+    /// K⁻¹ −= T̃ᵀ W T̃, where T̃ is T as each term met it, over the rows that the terms left can reach.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Update(int termsLeft, Matrix elimination, Matrix changes, ReadOnlySpan<double> scores)
     {

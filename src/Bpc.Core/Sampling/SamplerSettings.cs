@@ -38,7 +38,9 @@ public sealed record SamplerSettings
     /// <summary>The draw count at which the chains are first pooled.</summary>
     public int FirstTarget => Draws ?? Math.Min(MaxDraws, Math.Max(250, 4000 / Chains));
 
-    /// <summary>Where the chains go next, or null to stop. It depends on their draws alone, and never on timing.</summary>
+    /// <summary>
+    /// Where the chains go next, or null to stop. It depends on their draws alone, and never on timing.
+    /// </summary>
     public int? NextTarget(Convergence soFar)
     {
         if (Draws is not null || soFar.HasConverged || soFar.Draws >= MaxDraws)

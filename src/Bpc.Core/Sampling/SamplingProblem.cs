@@ -150,7 +150,9 @@ internal sealed class SamplingProblem
     public int Reach(int output, int terms) =>
         Math.Min(_conditionCounts[output] + terms, _firstRows[output + 1] - _firstRows[output]);
 
-    /// <summary>How many terms to take together: few while each reaches a further row, since the last sets the cost of all.</summary>
+    /// <summary>
+    /// How many terms to take together: few while each reaches a further row, since the last sets the cost of all.
+    /// </summary>
     public int BatchFrom(int term, int most) => term + (most / 4) < _longestRun ? most / 4 : most;
 
     /// <summary>The part of a rows × rows matrix, between two outputs, that the first terms reach.</summary>

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Bpc.Core.Sampling;
 
-/// <summary>The likelihood of one local scale d: N(residual − slope·d; 0, constant + linear·d + quadratic·d²).</summary>
+/// <summary>
+/// The likelihood of one local scale d: N(residual − slope·d; 0, constant + linear·d + quadratic·d²).
+/// </summary>
 internal readonly record struct ScaleLikelihood(
     double Constant,
     double Linear,

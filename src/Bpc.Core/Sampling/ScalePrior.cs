@@ -12,7 +12,9 @@ internal abstract class ScalePrior(TermScales scales)
 
     public virtual bool ReadsCoefficients => false;
 
-    /// <summary>Local scales with light tails also mix when moved given the coefficients, which costs next to nothing.</summary>
+    /// <summary>
+    /// Local scales with light tails also mix when moved given the coefficients, which costs next to nothing.
+    /// </summary>
     public virtual bool HasLightTails => false;
 
     /// <summary>Makes any moves that need no likelihood, and writes <see cref="Scales"/> from the state.</summary>
@@ -24,13 +26,20 @@ internal abstract class ScalePrior(TermScales scales)
     /// <summary>Writes the hyperparameters of a draw.</summary>
     public abstract void Report(Span<double> hyperparameters);
 
-    /// <summary>Moves shared covariances given the coefficients. A prior that does so must say that it <see cref="ReadsCoefficients"/>.</summary>
+    /// <summary>
+    /// Moves shared covariances given the coefficients. A prior that does so must say that it
+    /// <see cref="ReadsCoefficients"/>.
+    /// </summary>
     public virtual void UpdateGivenCoefficients(Matrix coefficients) { }
 
-    /// <summary>Moves the local scales given the coefficients. Called in sweeps that do not integrate them out.</summary>
+    /// <summary>
+    /// Moves the local scales given the coefficients. Called in sweeps that do not integrate them out.
+    /// </summary>
     public virtual void UpdateLocalsGiven(Matrix coefficients) { }
 
-    /// <summary>Tunes the moves from what the data say of one term, at the given rate. Called only in warm-up.</summary>
+    /// <summary>
+    /// Tunes the moves from what the data say of one term, at the given rate. Called only in warm-up.
+    /// </summary>
     public virtual void Learn(int term, TermLikelihood likelihood, double rate) { }
 
     /// <summary>Moves one term's local scales. With several outputs it is called several times over.</summary>

@@ -11,7 +11,9 @@ internal interface ILogDensity
 /// <summary>Neal's (2003) slice sampler with a fixed window and shrinkage, which needs no tuning.</summary>
 internal static class Slice
 {
-    /// <summary>Returns the accepted step. It is always the last one evaluated, so a density may move the state.</summary>
+    /// <summary>
+    /// Returns the accepted step. It is always the last one evaluated, so a density may move the state.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Step<TDensity>(TDensity density, double current, double width, RandomSource random)
         where TDensity : struct, ILogDensity

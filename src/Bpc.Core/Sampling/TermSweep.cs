@@ -92,7 +92,9 @@ internal sealed class TermSweep
         }
     }
 
-    /// <summary>With W the effect of each earlier term j's change, one term's rows take S −= S_·j W S_j· and q −= S_·j W q_j.</summary>
+    /// <summary>
+    /// With W the effect of each earlier term j's change, one term's rows take S −= S_·j W S_j· and q −= S_·j W q_j.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void CatchUp(int at, int columns)
     {

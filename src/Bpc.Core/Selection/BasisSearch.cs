@@ -4,7 +4,9 @@ using Bpc.Core.Priors;
 
 namespace Bpc.Core.Selection;
 
-/// <summary>Chooses a basis from the data, within a budget of terms, by short pilot chains and their cross-validation.</summary>
+/// <summary>
+/// Chooses a basis from the data, within a budget of terms, by short pilot chains and their cross-validation.
+/// </summary>
 public sealed record BasisSearch
 {
     private const int MostTerms = 600,
@@ -75,7 +77,8 @@ public sealed record BasisSearch
             best = trial.Score;
         }
 
-        // Where nothing can be predicted, many terms only stand in for the noise, and chains cannot settle between the two.
+        // Where nothing can be predicted, many terms only stand in for the noise, and chains cannot settle between the
+        // two.
         if (kept.Pilots.All(pilot => pilot.Validation is { IsUninformative: true }))
         {
             Trial plain = Try(StartingTerms(inputs, Math.Min(budget, varying.Max(output => output.Rows))), MostRounds);
@@ -88,7 +91,9 @@ public sealed record BasisSearch
     /// <summary>The total order at which a prior predicts left-out rows best.</summary>
     /// <param name="inputs">The inputs.</param>
     /// <param name="outputs">The rows.</param>
-    /// <param name="priorFor">The prior of one output, by position, on a basis; null if the basis is too large for it.</param>
+    /// <param name="priorFor">
+    /// The prior of one output, by position, on a basis; null if the basis is too large for it.
+    /// </param>
     /// <param name="cancellation">Ends the search.</param>
     public int ChooseTotalOrder(
         IReadOnlyList<Input> inputs,

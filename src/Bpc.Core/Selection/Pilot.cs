@@ -6,7 +6,9 @@ using Bpc.Core.Sampling;
 
 namespace Bpc.Core.Selection;
 
-/// <summary>A short chain on one output: too short to report, but enough to compare bases and to see which terms matter.</summary>
+/// <summary>
+/// A short chain on one output: too short to report, but enough to compare bases and to see which terms matter.
+/// </summary>
 internal sealed class Pilot
 {
     private const int Warmup = 120,
@@ -62,7 +64,9 @@ internal sealed class Pilot
 
     public Validation? Validation { get; }
 
-    /// <summary>The standardised errors at the validation's rows, with zero for an outlier under Student-t noise.</summary>
+    /// <summary>
+    /// The standardised errors at the validation's rows, with zero for an outlier under Student-t noise.
+    /// </summary>
     public double[] Residuals { get; }
 
     public double Score => Validation?.Elpd ?? 0;

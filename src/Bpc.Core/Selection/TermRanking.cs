@@ -4,7 +4,9 @@ using Bpc.Core.Posteriors;
 
 namespace Bpc.Core.Selection;
 
-/// <summary>Orders a pilot's terms, and their neighbours outside its basis, by how large they are likely to be.</summary>
+/// <summary>
+/// Orders a pilot's terms, and their neighbours outside its basis, by how large they are likely to be.
+/// </summary>
 internal static class TermRanking
 {
     private const int Parents = 150,
@@ -80,7 +82,9 @@ internal static class TermRanking
         where degree <= Marginal.DegreeLimit && (step == 1 || degree > 2 || inputs <= 30 || parent.TotalDegree == 0)
         select new Term([.. parent.Factors.Where(factor => factor.Input != input), new Factor(input, degree)]);
 
-    /// <summary>The size that the left-out residuals show for each term, or zero unless it is beyond chance among all tried.</summary>
+    /// <summary>
+    /// The size that the left-out residuals show for each term, or zero unless it is beyond chance among all tried.
+    /// </summary>
     private static IEnumerable<(Term, double)> Screen(Pilot pilot, Term[] terms, int tried)
     {
         var basis = new PolynomialBasis(pilot.Basis.Inputs, terms);

@@ -5,7 +5,9 @@ using Bpc.Storage;
 
 namespace Bpc.Grains.Chains;
 
-/// <summary>The first draws of some chains, read a block at a time. It blocks, so use it on compute threads only.</summary>
+/// <summary>
+/// The first draws of some chains, read a block at a time. It blocks, so use it on compute threads only.
+/// </summary>
 internal sealed class StoredDraws(Store store, string modelId, IReadOnlyList<int> chains, int draws, int width)
     : IDrawSource
 {

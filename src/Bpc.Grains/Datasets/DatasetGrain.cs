@@ -12,7 +12,9 @@ public interface IDatasetGrain : IGrainWithStringKey
     Task AddPart(int part, Wire<Table> rows);
 }
 
-/// <summary>An activation ends with its upload, because a study would otherwise leave thousands of them in memory.</summary>
+/// <summary>
+/// An activation ends with its upload, because a study would otherwise leave thousands of them in memory.
+/// </summary>
 [GrainType("dataset")]
 internal sealed class DatasetGrain(Store store) : Grain, IDatasetGrain
 {

@@ -3,7 +3,9 @@ using Google.Protobuf;
 
 namespace Bpc.Grains.Datasets;
 
-/// <summary>Gathers a table's rows into parts of a fixed size, so that its id does not depend on how it was sent.</summary>
+/// <summary>
+/// Gathers a table's rows into parts of a fixed size, so that its id does not depend on how it was sent.
+/// </summary>
 public sealed class DatasetUpload
 {
     // Stored ids depend on this number.

@@ -32,7 +32,9 @@ public interface IModelGrain : ILongWorkGrain
     [ResponseTimeout(LongWork)]
     IAsyncEnumerable<byte[]> Export(CancellationToken cancellation);
 
-    /// <summary>Stores a model file's header, whose datasets have been uploaded, under a hidden name. Returns its id.</summary>
+    /// <summary>
+    /// Stores a model file's header, whose datasets have been uploaded, under a hidden name. Returns its id.
+    /// </summary>
     Task<string> BeginImport(byte[] header);
 
     Task ImportDraws(string id, int chain, int firstDraw, byte[] draws);

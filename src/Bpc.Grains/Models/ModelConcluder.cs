@@ -17,7 +17,9 @@ internal sealed class ModelConcluder(
     ILogger<ModelConcluder> logger
 )
 {
-    /// <summary>Does nothing unless the model is ready. If it changes meanwhile, the store refuses the stale decision.</summary>
+    /// <summary>
+    /// Does nothing unless the model is ready. If it changes meanwhile, the store refuses the stale decision.
+    /// </summary>
     /// <returns>True if it is worth calling again at once.</returns>
     public async Task<bool> Conclude(string name)
     {

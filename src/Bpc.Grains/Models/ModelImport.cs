@@ -5,7 +5,9 @@ namespace Bpc.Grains.Models;
 
 public static class ModelImport
 {
-    /// <summary>Sends a checked file to a model's grain piece by piece. The model appears only when all has arrived.</summary>
+    /// <summary>
+    /// Sends a checked file to a model's grain piece by piece. The model appears only when all has arrived.
+    /// </summary>
     public static async Task<ModelStatus> Store(ModelFile file, IModelGrain model, bool replace, IGrainFactory grains)
     {
         // Ids are computed afresh, so that a file cannot put its own rows under another dataset's id.

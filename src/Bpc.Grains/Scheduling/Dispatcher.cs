@@ -4,7 +4,10 @@ using Microsoft.Extensions.Logging;
 
 namespace Bpc.Grains.Scheduling;
 
-/// <summary>Keeps this silo's workers busy by asking the scheduler for a turn whenever one is free, which it is while its last turn is being stored.</summary>
+/// <summary>
+/// Keeps this silo's workers busy by asking the scheduler for a turn whenever one is free, which it is while its last
+/// turn is being stored.
+/// </summary>
 internal sealed class Dispatcher(
     IGrainFactory grains,
     ILocalSiloDetails silo,

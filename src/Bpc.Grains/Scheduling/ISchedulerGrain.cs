@@ -3,7 +3,9 @@ using Orleans.Concurrency;
 
 namespace Bpc.Grains.Scheduling;
 
-/// <summary>Hands chains to silos with a free worker, and takes them back from dead ones. There is one, with key 0.</summary>
+/// <summary>
+/// Hands chains to silos with a free worker, and takes them back from dead ones. There is one, with key 0.
+/// </summary>
 [Alias("bpc.scheduler")]
 public interface ISchedulerGrain : IGrainWithIntegerKey
 {

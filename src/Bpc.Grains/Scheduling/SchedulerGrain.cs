@@ -118,7 +118,9 @@ internal sealed class SchedulerGrain(Store store, IClusterMembershipService memb
         return status;
     }
 
-    /// <summary>A third of the turns go to the newest model and a third to the oldest, so no queue can bury a fit.</summary>
+    /// <summary>
+    /// A third of the turns go to the newest model and a third to the oldest, so no queue can bury a fit.
+    /// </summary>
     private async Task<Turn?> Claim(SiloOffer offer)
     {
         Lease? lease = await store.Chains.Claim(

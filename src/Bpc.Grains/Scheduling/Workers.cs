@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace Bpc.Grains.Scheduling;
 
-/// <summary>A silo's compute threads. Each kind of work has its own, so that a question never waits for a chain.</summary>
+/// <summary>
+/// A silo's compute threads. Each kind of work has its own, so that a question never waits for a chain.
+/// </summary>
 internal sealed class Workers(WorkerOptions options) : IDisposable
 {
     private readonly CancellationTokenSource _stop = new();

@@ -11,7 +11,9 @@ namespace Bpc.Grains.Studies;
 /// <summary>Takes one cell of a study through an ordinary model to its rows of results.</summary>
 internal sealed class CellRunner(Store store, ModelCache models, IGrainFactory grains, TimeProvider time)
 {
-    /// <summary>True if the fit failed. A fault of the cluster is thrown instead, so that the cell is tried again.</summary>
+    /// <summary>
+    /// True if the fit failed. A fault of the cluster is thrown instead, so that the cell is tried again.
+    /// </summary>
     public async Task<bool> Run(StudyHead study, StudyCell cell, CancellationToken stop)
     {
         string name = $"{study.Name}/{cell.Key}";

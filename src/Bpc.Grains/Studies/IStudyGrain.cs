@@ -2,7 +2,9 @@ using Orleans.Concurrency;
 
 namespace Bpc.Grains.Studies;
 
-/// <summary>One named study: it expands the axes into models, feeds them in at a bounded rate and tabulates the results.</summary>
+/// <summary>
+/// One named study: it expands the axes into models, feeds them in at a bounded rate and tabulates the results.
+/// </summary>
 [Alias("bpc.study")]
 public interface IStudyGrain : ILongWorkGrain
 {

@@ -10,7 +10,9 @@ using Orleans.Concurrency;
 
 namespace Bpc.Grains.Studies;
 
-/// <summary>What is done is in the store, and every step of a cell can be repeated, so any activation can carry on.</summary>
+/// <summary>
+/// What is done is in the store, and every step of a cell can be repeated, so any activation can carry on.
+/// </summary>
 [Reentrant]
 [GrainType("study")]
 internal sealed class StudyGrain(

@@ -2,7 +2,9 @@ using Bpc.Core.Bases;
 
 namespace Bpc.Models.Specs;
 
-/// <summary>Turns a spec's inputs, with their patterns and omissions, into one named column and distribution each.</summary>
+/// <summary>
+/// Turns a spec's inputs, with their patterns and omissions, into one named column and distribution each.
+/// </summary>
 internal sealed class InputResolver(ModelSpec spec, SpecTables tables, List<string> warnings)
 {
     public List<InputSpec> Resolve()

@@ -6,7 +6,9 @@ using static Bpc.Models.Refusal;
 
 namespace Bpc.Models.Specs;
 
-/// <summary>Builds the library's model from a resolved spec. It takes no defaults, so a stored model never changes.</summary>
+/// <summary>
+/// Builds the library's model from a resolved spec. It takes no defaults, so a stored model never changes.
+/// </summary>
 internal sealed class ModelFactory
 {
     private readonly ModelSpec _spec;

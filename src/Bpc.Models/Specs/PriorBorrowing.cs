@@ -5,7 +5,9 @@ using Bpc.Numerics;
 
 namespace Bpc.Models.Specs;
 
-/// <summary>Takes a Gaussian prior's mean, and perhaps its covariance, from a cheaper model's table or a stored model.</summary>
+/// <summary>
+/// Takes a Gaussian prior's mean, and perhaps its covariance, from a cheaper model's table or a stored model.
+/// </summary>
 internal sealed class PriorBorrowing(
     PolynomialBasis basis,
     SpecTables tables,

@@ -56,10 +56,14 @@ internal sealed class SpecResolver
                 .Distinct()
             : [];
 
-    /// <summary>Quick, and refuses all that can be refused. An automatic basis is left for <see cref="ChooseBasis"/>.</summary>
+    /// <summary>
+    /// Quick, and refuses all that can be refused. An automatic basis is left for <see cref="ChooseBasis"/>.
+    /// </summary>
     /// <param name="requested">The spec.</param>
     /// <param name="tables">Its tables.</param>
-    /// <param name="models">Its source models; null where there is no store, so that a client can check before it uploads.</param>
+    /// <param name="models">
+    /// Its source models; null where there is no store, so that a client can check before it uploads.
+    /// </param>
     public static StoredModel Resolve(
         ModelSpec requested,
         SpecTables tables,

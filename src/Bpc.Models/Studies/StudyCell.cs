@@ -21,7 +21,9 @@ internal sealed record StudyCell(
     bool KeepsDraws
 )
 {
-    /// <summary>A hash of all that decides the fit and of nothing else, so that new axis values leave old cells alone.</summary>
+    /// <summary>
+    /// A hash of all that decides the fit and of nothing else, so that new axis values leave old cells alone.
+    /// </summary>
     public string Key { get; } =
         Convert.ToHexStringLower(
             SHA256

@@ -34,7 +34,9 @@ internal static class StudyRows
         return row;
     }
 
-    /// <summary>Scores predictions with noise, which have four columns for each output, against the held-out values.</summary>
+    /// <summary>
+    /// Scores predictions with noise, which have four columns for each output, against the held-out values.
+    /// </summary>
     public static void AddTest(StudyRow row, int output, NumericTable predictions, double[] column, int[] testRows)
     {
         (double Observed, double Mean, double Low, double High)[] pairs =

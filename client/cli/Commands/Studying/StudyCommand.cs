@@ -18,7 +18,9 @@ internal abstract class StudyCommand(string name, string description, params str
             "AXIS"
         );
 
-    /// <summary>Follows a study and prints its summary. With <paramref name="isOwn"/>, an interruption cancels it.</summary>
+    /// <summary>
+    /// Follows a study and prints its summary. With <paramref name="isOwn"/>, an interruption cancels it.
+    /// </summary>
     protected static async Task<int> SeeThrough(
         ServerChoice server,
         string name,
@@ -49,7 +51,8 @@ internal abstract class StudyCommand(string name, string description, params str
         }
         catch (Exception) when (cancellation.IsCancellationRequested && isOwn)
         {
-            // On a server the study goes on without us; a workspace's would only stall, and then wake with the next command.
+            // On a server the study goes on without us; a workspace's would only stall, and then wake with the next
+            // command.
             using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(10));
             await (server.IsEmbedded ? server.Client.CancelStudy(name, patience.Token) : Task.CompletedTask);
             Terminal.Note(
