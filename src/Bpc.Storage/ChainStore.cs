@@ -22,7 +22,9 @@ public sealed class ChainStore(Database database, TimeProvider time)
             )
         );
 
-    /// <summary>Leases a queued chain of a running model that fits in the silo's memory beside its other leases.</summary>
+    /// <summary>
+    /// Leases a queued chain of a running model that fits in the silo's memory beside its other leases.
+    /// </summary>
     public Task<Lease?> Claim(string silo, long memory, ClaimOrder order)
     {
         var first = new Sql.Code(
@@ -70,7 +72,7 @@ public sealed class ChainStore(Database database, TimeProvider time)
                 UPDATE chains SET silo = NULL, crashes = crashes + {count},
                 phase = CASE WHEN crashes + {count} < {CrashLimit} THEN {ChainPhase.Queued} ELSE {ChainPhase.Failed} END,
                 error = CASE WHEN crashes + {count} < {CrashLimit} THEN NULL ELSE {error} END
-                WHERE model = {lease.ModelId} AND chain = {lease.Chain} AND lease = {lease.Number} AND phase = {ChainPhase.Leased}
+                WHERE {HeldUnder(lease)}
                 """
             )
         );
@@ -82,21 +84,24 @@ public sealed class ChainStore(Database database, TimeProvider time)
             sql.First(
                 $"""
                 SELECT m.name, m.target, c.checkpoint FROM chains c JOIN models m ON m.id = c.model
-                WHERE c.model = {lease.ModelId} AND c.chain = {lease.Chain} AND c.lease = {lease.Number} AND c.phase = {ChainPhase.Leased}
+                WHERE {HeldUnder(lease)}
                 """,
                 row => new TurnStart(row.GetString(0), row.GetInt32(1), row.Bytes(2))
             )
         );
 
-    /// <summary>Stores the draws and the checkpoint together and ends the lease. False, with nothing stored, if it is void.</summary>
+    /// <summary>
+    /// Stores the draws and the checkpoint together and ends the lease. False, with nothing stored, if it is void.
+    /// </summary>
     public Task<bool> Commit(Lease lease, TurnEnd end) =>
         database.Transact(async sql =>
         {
             int held = await sql.Execute(
                 $"""
-                UPDATE chains SET phase = {end.Phase}, silo = NULL, crashes = 0, queued = {time.Milliseconds()}, sweeps = {end.Sweeps},
-                cpu_seconds = cpu_seconds + {end.CpuSeconds}, error = {end.Error}, checkpoint = {end.Checkpoint}, tally = {end.Tally}
-                WHERE model = {lease.ModelId} AND chain = {lease.Chain} AND lease = {lease.Number} AND phase = {ChainPhase.Leased}
+                UPDATE chains SET phase = {end.Phase}, silo = NULL, crashes = 0, queued = {time.Milliseconds()},
+                sweeps = {end.Sweeps}, cpu_seconds = cpu_seconds + {end.CpuSeconds}, error = {end.Error},
+                checkpoint = {end.Checkpoint}, tally = {end.Tally}
+                WHERE {HeldUnder(lease)}
                 """
             );
             if (held == 1 && end.Draws.Length > 0)
@@ -115,7 +120,7 @@ public sealed class ChainStore(Database database, TimeProvider time)
             sql.Execute(
                 $"""
                 UPDATE chains SET phase = {ChainPhase.Failed}, silo = NULL, error = {error}
-                WHERE model = {lease.ModelId} AND chain = {lease.Chain} AND lease = {lease.Number} AND phase = {ChainPhase.Leased}
+                WHERE {HeldUnder(lease)}
                 """
             )
         );
@@ -150,4 +155,8 @@ public sealed class ChainStore(Database database, TimeProvider time)
                 row => row.Bytes(0)
             )
         );
+
+    /// <summary>The fence: no row of chains meets this once the lease is void.</summary>
+    private static FormattableString HeldUnder(Lease lease) =>
+        $"model = {lease.ModelId} AND chain = {lease.Chain} AND lease = {lease.Number} AND phase = {ChainPhase.Leased}";
 }

@@ -3,7 +3,9 @@ using System.Globalization;
 
 namespace Bpc.Storage;
 
-/// <summary>Runs interpolated SQL. Every interpolated value becomes a parameter, so users' text is never code.</summary>
+/// <summary>
+/// Runs interpolated SQL. Every interpolated value becomes a parameter, so users' text is never code.
+/// </summary>
 internal readonly record struct Sql(DbConnection Connection, DbTransaction? Transaction)
 {
     /// <summary>Returns the number of rows changed.</summary>
@@ -33,33 +35,32 @@ internal readonly record struct Sql(DbConnection Connection, DbTransaction? Tran
     {
         DbCommand command = Connection.CreateCommand();
         command.Transaction = Transaction;
-        object[] holes =
-        [
-            .. statement
-                .GetArguments()
-                .Select((value, i) => value is Code code ? code.Text : Add(command, $"@p{i}", value)),
-        ];
-        command.CommandText = string.Format(CultureInfo.InvariantCulture, statement.Format, holes);
+        command.CommandText = Text(command, statement);
         return command;
     }
 
-    private static string Add(DbCommand command, string name, object? value)
+    /// <summary>What stands for a value in the statement. It adds the parameters that it names.</summary>
+    private static string Text(DbCommand command, object? value) =>
+        value switch
+        {
+            null => "NULL",
+            Code code => code.Text,
+            // Our own constants are written out, which lets the planner use their indexes.
+            Enum constant => constant.ToString("D"),
+            FormattableString clause => string.Format(
+                CultureInfo.InvariantCulture,
+                clause.Format,
+                [.. clause.GetArguments().Select(object (argument) => Text(command, argument))]
+            ),
+            _ => AddParameter(command, value),
+        };
+
+    private static string AddParameter(DbCommand command, object value)
     {
-        // Our own constants are written out, which lets the planner use their indexes.
-        if (value is Enum constant)
-        {
-            return constant.ToString("D");
-        }
-
-        if (value is null)
-        {
-            return "NULL";
-        }
-
         DbParameter parameter = command.CreateParameter();
-        (parameter.ParameterName, parameter.Value) = (name, value);
+        (parameter.ParameterName, parameter.Value) = ($"@p{command.Parameters.Count}", value);
         command.Parameters.Add(parameter);
-        return name;
+        return parameter.ParameterName;
     }
 
     /// <summary>A piece of our own SQL, inserted as it is.</summary>
