@@ -119,20 +119,24 @@ internal static unsafe class Vectors
     }
 
     /// <summary>y = x ∘ y, element by element.</summary>
+    public static void MultiplyInto(ReadOnlySpan<double> x, Span<double> y) => Multiply(x, y, y);
+
+    /// <summary>result = x ∘ y.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void MultiplyInto(ReadOnlySpan<double> x, Span<double> y)
+    public static void Multiply(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> result)
     {
-        Matrix.RequireShape(x.Length == y.Length);
-        ReadOnlySpan<Vector<double>> a = Whole(x);
-        Span<Vector<double>> b = MemoryMarshal.Cast<double, Vector<double>>(y)[..a.Length];
+        Matrix.RequireShape(x.Length == y.Length && x.Length == result.Length);
+        ReadOnlySpan<Vector<double>> a = Whole(x),
+            b = Whole(y)[..a.Length];
+        Span<Vector<double>> c = MemoryMarshal.Cast<double, Vector<double>>(result)[..a.Length];
         for (int i = 0; i < a.Length; i++)
         {
-            b[i] *= a[i];
+            c[i] = a[i] * b[i];
         }
 
         for (int i = a.Length * Vector<double>.Count; i < x.Length; i++)
         {
-            y[i] *= x[i];
+            result[i] = x[i] * y[i];
         }
     }
 

@@ -15,8 +15,21 @@ internal static class PredictionRate
             points = Sample(Points, 25, _ => 0).SliceColumns(0, 25);
         Posterior posterior = new Model(TotalOrder(25, 2), [train.AsOutput()], new HorseshoePrior()).Fit(Brief(2000));
         Head("Who", "Seconds", "Peak MB");
-        Row("NumPy on OpenBLAS, one thread", $"{KernelRates.OpenBlas("predict", Points).Number("seconds"):F1}", "");
-        Row("Bpc.Core, one thread", $"{Seconds(() => posterior.Predict(points, probabilities: [])):F1}", "");
+
+        // NumPy is handed its triangular factor, which we make in the first round.
+        (double Theirs, double Ours)[] rounds =
+        [
+            .. Enumerable
+                .Range(0, 3)
+                .Select(_ =>
+                    (
+                        KernelRates.OpenBlas("predict", Points).Number("seconds"),
+                        Seconds(() => posterior.Predict(points, probabilities: []))
+                    )
+                ),
+        ];
+        Row("NumPy on OpenBLAS, one thread", $"{rounds.Min(round => round.Theirs):F1}", "");
+        Row("Bpc.Core, one thread", $"{rounds.Min(round => round.Ours):F1}", "");
 
         using var sandbox = new Sandbox();
         sandbox.Write("model.yaml", Spec(2, "horseshoe: {}", [sandbox.Write("train.csv", train)]));

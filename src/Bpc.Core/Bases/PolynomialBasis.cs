@@ -64,10 +64,27 @@ public sealed class PolynomialBasis
             );
 
     /// <summary>The design matrix, points × terms, for points × inputs. It is a transposed view.</summary>
-    public Matrix Evaluate(Matrix points) => Combine(Tables(points), points.Rows).Transposed;
+    public Matrix Evaluate(Matrix points)
+    {
+        double[] memory = GC.AllocateUninitializedArray<double>(checked(Count * points.Rows));
+        var values = new Matrix(memory, Count, points.Rows);
+        WriteValues(points, values);
+        return values.Transposed;
+    }
 
     /// <summary>The terms' partial derivatives along one input, laid out as by <see cref="Evaluate"/>.</summary>
     public Matrix Differentiate(Matrix points, int input)
+    {
+        var values = new Matrix(Count, points.Rows);
+        WriteDerivatives(points, input, values);
+        return values.Transposed;
+    }
+
+    /// <summary>Writes terms × points.</summary>
+    internal void WriteValues(Matrix points, Matrix values) => Combine(Tables(points), values);
+
+    /// <summary>Writes terms × points.</summary>
+    internal void WriteDerivatives(Matrix points, int input, Matrix values)
     {
         Matrix[] tables = Tables(points);
         double[] x = points.CopyColumn(Require.Between(input, 0, Inputs.Count - 1, "the input's position"));
@@ -79,7 +96,7 @@ public sealed class PolynomialBasis
             Vectors.MultiplyInto(slopes, tables[input].Row(k));
         }
 
-        Matrix values = Combine(tables, points.Rows);
+        Combine(tables, values);
         for (int j = 0; j < Count; j++)
         {
             if (_terms[j].DegreeOf(input) == 0)
@@ -87,8 +104,6 @@ public sealed class PolynomialBasis
                 values.Row(j).Clear();
             }
         }
-
-        return values.Transposed;
     }
 
     /// <summary>Each term's average under the inputs' distribution, restricted to the given ranges.</summary>
@@ -117,7 +132,9 @@ public sealed class PolynomialBasis
             );
         }
 
-        return Combine(tables, 1).CopyColumn(0);
+        double[] averages = new double[Count];
+        Combine(tables, new Matrix(averages, Count, 1));
+        return averages;
     }
 
     private static List<Term> Affordable(IReadOnlyList<Input> inputs, IndexSet indexSet)
@@ -161,20 +178,24 @@ public sealed class PolynomialBasis
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Matrix Combine(Matrix[] tables, int points)
+    private void Combine(Matrix[] tables, Matrix values)
     {
-        var values = new Matrix(GC.AllocateUninitializedArray<double>(checked(Count * points)), Count, points);
         values.Row(0).Fill(1);
         for (int j = 1; j < Count; j++)
         {
-            IReadOnlyList<Factor> factors = _terms[j].Factors;
-            tables[factors[0].Input].Row(factors[0].Degree).CopyTo(values.Row(j));
-            for (int f = 1; f < factors.Count; f++)
+            ReadOnlySpan<Factor> factors = _terms[j].FactorSpan;
+            Span<double> product = tables[factors[0].Input].Row(factors[0].Degree),
+                row = values.Row(j);
+            if (factors.Length == 1)
             {
-                Vectors.MultiplyInto(tables[factors[f].Input].Row(factors[f].Degree), values.Row(j));
+                product.CopyTo(row);
+            }
+
+            foreach ((int input, int degree) in factors[1..])
+            {
+                Vectors.Multiply(product, tables[input].Row(degree), row);
+                product = row;
             }
         }
-
-        return values;
     }
 }

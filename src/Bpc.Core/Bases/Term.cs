@@ -28,6 +28,9 @@ public sealed class Term : IEquatable<Term>
 
     public int TotalDegree { get; }
 
+    /// <summary><see cref="Factors"/>, for inner loops.</summary>
+    internal ReadOnlySpan<Factor> FactorSpan => _factors;
+
     public int DegreeOf(int input) => Array.Find(_factors, factor => factor.Input == input).Degree;
 
     public bool Equals(Term? other) => other is not null && _factors.AsSpan().SequenceEqual(other._factors);

@@ -15,6 +15,9 @@ public static class Predictions
         MostTriangularTerms = 1000,
         TriangularBatch = 24;
 
+    /// <summary>Writes, as terms × points, the weights of the coefficients in what is predicted.</summary>
+    private delegate void FunctionalWriter(Matrix points, Matrix weights);
+
     /// <summary>The function's value, or with <paramref name="withNoise"/> a new observation's.</summary>
     public static Prediction Predict(
         this Posterior posterior,
@@ -22,7 +25,7 @@ public static class Predictions
         int output = 0,
         bool withNoise = false,
         IReadOnlyList<double>? probabilities = null
-    ) => Describe(posterior, points, output, withNoise, probabilities, posterior.Model.Basis.Evaluate);
+    ) => Describe(posterior, points, output, withNoise, probabilities, posterior.Model.Basis.WriteValues);
 
     /// <summary>The function's partial derivative along one input.</summary>
     public static Prediction Gradient(
@@ -32,8 +35,8 @@ public static class Predictions
         int output = 0,
         IReadOnlyList<double>? probabilities = null
     ) =>
-        Describe(posterior, points, output, false, probabilities, batch =>
-            posterior.Model.Basis.Differentiate(batch, input)
+        Describe(posterior, points, output, false, probabilities, (batch, terms) =>
+            posterior.Model.Basis.WriteDerivatives(batch, input, terms)
         );
 
     /// <summary>The function averaged over all inputs but one, at the given values of that one.</summary>
@@ -50,9 +53,9 @@ public static class Predictions
         Matrix points = Matrix.FromRows([
             .. values.Select(value => middle.Select((x, i) => i == input ? value : x).ToArray()),
         ]);
-        return Describe(posterior, points, output, false, probabilities, batch =>
+        return Describe(posterior, points, output, false, probabilities, (batch, terms) =>
         {
-            Matrix terms = basis.Evaluate(batch).Transposed;
+            basis.WriteValues(batch, terms);
             foreach (
                 int j in Enumerable
                     .Range(0, basis.Count)
@@ -61,8 +64,6 @@ public static class Predictions
             {
                 terms.Row(j).Clear();
             }
-
-            return terms.Transposed;
         });
     }
 
@@ -128,7 +129,7 @@ public static class Predictions
         int output,
         bool withNoise,
         IReadOnlyList<double>? probabilities,
-        Func<Matrix, Matrix> functionalsAt
+        FunctionalWriter writeFunctionals
     )
     {
         double[] levels =
@@ -144,22 +145,17 @@ public static class Predictions
         );
         if (levels.Length == 0 && coefficients.Columns <= MostTriangularTerms)
         {
-            DescribeMoments(
-                posterior.TriangularRoot(output),
-                coefficients.Row(0),
-                noise,
-                points,
-                functionalsAt,
-                prediction
-            );
+            Matrix upper = posterior.TriangularRoot(output);
+            DescribeMoments(upper, coefficients, noise, points, writeFunctionals, prediction);
             return prediction;
         }
 
         foreach ((int first, int count) in Batches(posterior, points))
         {
-            Matrix functionals = functionalsAt(points.SliceRows(first, count));
-            Matrix means = Products.Multiply(coefficients, functionals.Transposed),
-                spread = posterior.Spread(output, functionals);
+            var weights = new Matrix(coefficients.Columns, count);
+            writeFunctionals(points.SliceRows(first, count), weights);
+            Matrix means = Products.Multiply(coefficients, weights),
+                spread = posterior.Spread(output, weights.Transposed);
             for (int i = 0, point = first; i < count; i++, point++)
             {
                 double sd = Math.Sqrt(Vectors.SumOfSquares(spread.Row(i)) + noise);
@@ -188,26 +184,25 @@ public static class Predictions
     /// <summary>Without quantiles no draws are needed: the variance is ‖Rv‖², at terms² operations a point.</summary>
     private static void DescribeMoments(
         Matrix upper,
-        ReadOnlySpan<double> mean,
+        Matrix coefficients,
         double noise,
         Matrix points,
-        Func<Matrix, Matrix> functionalsAt,
+        FunctionalWriter writeFunctionals,
         Prediction prediction
     )
     {
+        // Every batch uses the same memory, which so stays in the cache.
+        Matrix work = Matrix.Aligned(upper.Rows, TriangularBatch),
+            allMeans = new(prediction.Mean, 1, points.Rows);
         for (int first = 0; first < points.Rows; first += TriangularBatch)
         {
-            int count = Math.Min(TriangularBatch, points.Rows - first),
-                terms = upper.Rows;
-            Matrix values = functionalsAt(points.SliceRows(first, count)).Transposed;
+            int count = Math.Min(TriangularBatch, points.Rows - first);
+            Matrix weights = work.SliceColumns(0, count);
+            writeFunctionals(points.SliceRows(first, count), weights);
             Span<double> means = prediction.Mean.AsSpan(first, count),
                 sds = prediction.Sd.AsSpan(first, count);
-            Triangular.AddSquaredNorms(upper, values, sds);
-            for (int j = 0; j < terms; j++)
-            {
-                Vectors.AddScaled(mean[j], values.Row(j), means);
-            }
-
+            Triangular.AddSquaredNorms(upper, weights, sds);
+            Products.Add(1, coefficients, weights, allMeans.SliceColumns(first, count));
             for (int i = 0; i < count; i++)
             {
                 (means[i], sds[i]) = double.IsFinite(means[i] + sds[i])
