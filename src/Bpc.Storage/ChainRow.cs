@@ -29,8 +29,7 @@ public sealed record TurnEnd(
     ChainPhase Phase,
     int Sweeps,
     byte[]? Checkpoint,
-    int FirstDraw,
-    byte[] Draws,
+    IEnumerable<(int FirstDraw, byte[] Content)> Blocks,
     double CpuSeconds,
     string? Error = null,
     byte[]? Tally = null

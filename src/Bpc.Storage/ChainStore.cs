@@ -104,14 +104,17 @@ public sealed class ChainStore(Database database, TimeProvider time)
                 WHERE {HeldUnder(lease)}
                 """
             );
-            if (held == 1 && end.Draws.Length > 0)
+            if (held == 0)
             {
-                await sql.Execute(
-                    $"INSERT INTO draws (model, chain, first_draw, content) VALUES ({lease.ModelId}, {lease.Chain}, {end.FirstDraw}, {end.Draws})"
-                );
+                return false;
             }
 
-            return held == 1;
+            foreach ((int firstDraw, byte[] content) in end.Blocks)
+            {
+                await sql.Execute(Insertion(lease.ModelId, lease.Chain, firstDraw, content));
+            }
+
+            return true;
         });
 
     /// <summary>Gives up on a chain and keeps its last checkpoint.</summary>
@@ -141,11 +144,7 @@ public sealed class ChainStore(Database database, TimeProvider time)
 
     /// <summary>Stores draws that were made elsewhere.</summary>
     public Task AddBlock(string modelId, int chain, int firstDraw, byte[] draws) =>
-        database.Run(sql =>
-            sql.Execute(
-                $"INSERT INTO draws (model, chain, first_draw, content) VALUES ({modelId}, {chain}, {firstDraw}, {draws}) ON CONFLICT DO NOTHING"
-            )
-        );
+        database.Run(sql => sql.Execute($"{Insertion(modelId, chain, firstDraw, draws)} ON CONFLICT DO NOTHING"));
 
     /// <summary>The block that starts at the given draw, or null.</summary>
     public Task<byte[]?> ReadBlock(string modelId, int chain, int firstDraw) =>
@@ -159,4 +158,7 @@ public sealed class ChainStore(Database database, TimeProvider time)
     /// <summary>The fence: no row of chains meets this once the lease is void.</summary>
     private static FormattableString HeldUnder(Lease lease) =>
         $"model = {lease.ModelId} AND chain = {lease.Chain} AND lease = {lease.Number} AND phase = {ChainPhase.Leased}";
+
+    private static FormattableString Insertion(string modelId, int chain, int firstDraw, byte[] content) =>
+        $"INSERT INTO draws (model, chain, first_draw, content) VALUES ({modelId}, {chain}, {firstDraw}, {content})";
 }

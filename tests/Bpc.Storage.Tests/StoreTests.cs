@@ -166,7 +166,7 @@ public abstract class StoreTests : IAsyncLifetime
         Lease lease = (await Claim("silo"))!;
         await Database.Run(sql => sql.Execute($"{new Sql.Code(RefuseDraws)}"));
         StoreException failure = await Assert.ThrowsAsync<StoreException>(() =>
-            Store.Chains.Commit(lease, Turn(2) with { FirstDraw = 1 })
+            Store.Chains.Commit(lease, Turn(2) with { Blocks = [(1, [2]), (2, [3])] })
         );
         Assert.Contains("free", failure.Message);
         Assert.Equal([1], (await Store.Chains.Begin(lease))!.Checkpoint);
@@ -215,7 +215,7 @@ public abstract class StoreTests : IAsyncLifetime
     /// <summary>A new connection pool on the store of that name.</summary>
     protected abstract Task<Database> Open(string name);
 
-    private static TurnEnd Turn(byte mark) => new(ChainPhase.Queued, mark, [mark], 0, [mark], 0.1);
+    private static TurnEnd Turn(byte mark) => new(ChainPhase.Queued, mark, [mark], [(0, [mark])], 0.1);
 
     private async Task<Database> Connect(string name)
     {

@@ -27,13 +27,17 @@ internal sealed class StoredDraws(Store store, string modelId, IReadOnlyList<int
 
     public IEnumerable<Matrix> Read(int chain)
     {
-        for (int done = 0; done < draws;)
+        Task<byte[]>? From(int draw) => draw < draws ? ReadBlock(store, modelId, chains[chain], draw, width) : null;
+        int done = 0;
+        for (Task<byte[]>? next = From(0); next is not null;)
         {
-            byte[] block = ReadBlock(store, modelId, chains[chain], done, width).GetAwaiter().GetResult();
-            double[] values = MemoryMarshal.Cast<byte, double>(block).ToArray();
+            double[] values = MemoryMarshal.Cast<byte, double>(next.GetAwaiter().GetResult()).ToArray();
             int rows = Math.Min(values.Length / width, draws - done);
-            yield return new Matrix(values, rows, width);
             done += rows;
+
+            // The database fetches the next block while the caller works on this one.
+            next = From(done);
+            yield return new Matrix(values, rows, width);
         }
     }
 }
