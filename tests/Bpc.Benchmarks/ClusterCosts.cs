@@ -53,15 +53,8 @@ internal static class ClusterCosts
     {
         using var cluster = new LocalCluster();
         cluster.Add("--workers", "2");
-        using var client = new BpcClient(cluster.Urls);
-        ModelSpec spec = await ClusterModel.Spec(client, 6000, chains: 1);
-        spec.Prior = new() { Adaptive = new() };
-        var clock = Stopwatch.StartNew();
-        double sampling = (await client.Fit("lone", spec)).Diagnostics.SamplingCpuSeconds;
-        Row(
-            "One chain on two workers: time outside the sampler",
-            $"{100 * (1 - (sampling / clock.Elapsed.TotalSeconds)):F1}%"
-        );
+        (double wall, double sampling) = await ClusterModel.Fit(cluster, new() { Adaptive = new() }, 6000, chains: 1);
+        Row("One chain on two workers: time outside the sampler", $"{100 * (1 - (sampling / wall)):F1}%");
     }
 
     private static async Task Promptness()
@@ -128,13 +121,11 @@ internal static class ClusterCosts
             $"{await UntilEveryChainMoves(() => cluster.End(cluster.Servers[0])):F1} s"
         );
         cluster.Add("--workers", "1");
-        Row(
-            "From killing the whole cluster, through starting one new silo",
-            $"{await UntilEveryChainMoves(() =>
+        double restart = await UntilEveryChainMoves(() =>
         {
             cluster.Servers.ToList().ForEach(server => cluster.End(server));
             cluster.Add("--workers", "2");
-        }):F1} s"
-        );
+        });
+        Row("From killing the whole cluster, through starting one new silo", $"{restart:F1} s");
     }
 }

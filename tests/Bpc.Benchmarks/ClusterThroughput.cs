@@ -1,5 +1,3 @@
-using System.Diagnostics;
-using Bpc.Client;
 using Bpc.Core.Priors;
 using Bpc.Core.Sampling;
 using Bpc.V1;
@@ -13,8 +11,8 @@ namespace Bpc.Benchmarks;
 /// </summary>
 internal static class ClusterThroughput
 {
-    private const int Chains = 4,
-        Rounds = 5;
+    private const int Draws = 1000,
+        Rounds = 3;
 
     public static async Task Run()
     {
@@ -31,25 +29,27 @@ internal static class ClusterThroughput
             "Two silos' gain",
             "The same in chain time a second"
         );
-        await Compare(one, two, new AdaptivePrior(), new() { Adaptive = new() }, 1000);
-        await Compare(one, two, new HorseshoePrior(), new() { Horseshoe = new() }, 4000);
+
+        // Enough chains that a worker left idle beside the last one counts for little.
+        await Compare(one, two, new AdaptivePrior(), new() { Adaptive = new() }, chains: 16);
+        await Compare(one, two, new HorseshoePrior(), new() { Horseshoe = new() }, chains: 64);
     }
 
-    private static async Task Compare(LocalCluster one, LocalCluster two, Prior prior, PriorSpec spec, int draws)
+    private static async Task Compare(LocalCluster one, LocalCluster two, Prior prior, PriorSpec spec, int chains)
     {
-        await OnCluster(one, spec, draws / 4);
-        await OnCluster(two, spec, draws / 4);
+        await ClusterModel.Fit(one, spec, Draws, chains / 4);
+        await ClusterModel.Fit(two, spec, Draws, chains / 4);
         List<double[]> rounds = [];
         for (int round = 1; round <= Rounds; round++)
         {
-            double direct = InLibrary(prior, draws, threads: 1);
-            (double alone, double aloneSampling) = await OnCluster(one, spec, draws);
-            (double pair, double pairSampling) = await OnCluster(two, spec, draws);
+            double direct = InLibrary(prior, chains, threads: 1);
+            (double alone, double aloneSampling) = await ClusterModel.Fit(one, spec, Draws, chains);
+            (double pair, double pairSampling) = await ClusterModel.Fit(two, spec, Draws, chains);
             rounds.Add([
                 direct,
                 alone / direct,
                 1 - (aloneSampling / alone),
-                direct / InLibrary(prior, draws, threads: 2),
+                direct / InLibrary(prior, chains, threads: 2),
                 alone / pair,
                 pairSampling / pair / (aloneSampling / alone),
             ]);
@@ -61,31 +61,18 @@ internal static class ClusterThroughput
     }
 
     /// <summary>The same chains and the same summary, with no grains, checkpoints or store.</summary>
-    private static double InLibrary(Prior prior, int draws, int threads)
+    private static double InLibrary(Prior prior, int count, int threads)
     {
         var model = new Model(TotalOrder(25, 2), [ClusterModel.Rows.AsOutput()], prior);
         var settings = new SamplerSettings { Warmup = ClusterModel.Warmup };
-        var pooled = new MemoryDraws(Chains, model.Layout.Width);
-        Chain[] chains = [.. Enumerable.Range(0, Chains).Select(number => new Chain(model, settings, number))];
+        var pooled = new MemoryDraws(count, model.Layout.Width);
+        Chain[] chains = [.. Enumerable.Range(0, count).Select(number => new Chain(model, settings, number))];
         return Seconds(() =>
         {
-            Parallel.For(0, Chains, new ParallelOptions { MaxDegreeOfParallelism = threads }, number =>
-                pooled.Append(number, chains[number].Advance(draws, default))
+            Parallel.For(0, count, new ParallelOptions { MaxDegreeOfParallelism = threads }, number =>
+                pooled.Append(number, chains[number].Advance(Draws, default))
             );
             _ = model.Pool(pooled, settings.Seed, chains.Select(chain => chain.Tally())).Summary;
         });
-    }
-
-    private static async Task<(double Wall, double Sampling)> OnCluster(
-        LocalCluster cluster,
-        PriorSpec prior,
-        int draws
-    )
-    {
-        using var client = new BpcClient(cluster.Urls);
-        var spec = new ModelSpec(await ClusterModel.Spec(client, draws, Chains)) { Prior = prior };
-        var clock = Stopwatch.StartNew();
-        ModelResult result = await client.Fit($"{Guid.NewGuid()}", spec);
-        return (clock.Elapsed.TotalSeconds, result.Diagnostics.SamplingCpuSeconds);
     }
 }

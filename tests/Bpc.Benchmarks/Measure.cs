@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Globalization;
+using System.Runtime.Intrinsics.X86;
 using System.Text.Json.Nodes;
 
 namespace Bpc.Benchmarks;
@@ -17,6 +18,11 @@ internal static class Measure
 
         return Repository.Program;
     });
+
+    // OpenBLAS falls back to its AVX2 kernels on a processor newer than itself, which would flatter ours.
+    private static readonly Dictionary<string, string?> OpenBlasSettings = Avx512F.IsSupported
+        ? new() { ["OPENBLAS_NUM_THREADS"] = "1", ["OPENBLAS_CORETYPE"] = "SkylakeX" }
+        : new() { ["OPENBLAS_NUM_THREADS"] = "1" };
 
     /// <summary>The published command, as users have it.</summary>
     public static string Program => Published.Value;
@@ -70,7 +76,7 @@ internal static class Measure
     /// <summary>Runs a peer on one thread, and reads its last line as JSON.</summary>
     public static JsonNode Peer(string program, params IEnumerable<string> arguments) =>
         JsonNode.Parse(
-            new Tool(program, arguments, environment: [new("OPENBLAS_NUM_THREADS", "1")])
+            new Tool(program, arguments, environment: OpenBlasSettings)
                 .Finish(seconds: 7200)
                 .Succeeded()
                 .Output.Trim()
