@@ -1,6 +1,7 @@
 using Bpc.Core;
 using Bpc.Core.Posteriors;
 using Bpc.Core.Sampling;
+using Bpc.Models.Files;
 using Bpc.Models.Specs;
 
 namespace Bpc.Models;
@@ -18,5 +19,7 @@ internal sealed record StoredModel(ModelDefinition Definition, Model Model, int[
 
     /// <summary>The closed form, which needs no draws, or else the pooled chains.</summary>
     public Posterior Posterior(IDrawSource draws, IEnumerable<double[]> tallies) =>
-        Model.IsExact ? Model.Fit(Sampler) : Model.Pool(draws, Sampler.Seed, tallies);
+        Model.IsExact
+            ? Model.Fit(Sampler)
+            : new SampledPosterior(Model, draws, Sampler.Seed, tallies) { OpenScratch = TemporaryFile.Create };
 }

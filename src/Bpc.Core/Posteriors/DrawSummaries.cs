@@ -7,41 +7,55 @@ internal static class DrawSummaries
 {
     private const int SlabValues = 16 << 20;
 
-    /// <summary>
-    /// Summarises every column, reading the draws once for each slab of columns that fits in 128 MiB.
-    /// </summary>
-    public static Summary[] Of(IDrawSource draws, bool diagnose)
+    /// <summary>Summarises every column, in slabs of 128 MiB unless told otherwise.</summary>
+    /// <param name="draws">What to summarise.</param>
+    /// <param name="diagnose">Whether to add R-hat and the effective sample sizes.</param>
+    /// <param name="openScratch">Opens an empty stream that saves reading the draws for each slab.</param>
+    /// <param name="slabValues">How many values to hold at once.</param>
+    public static Summary[] Of(
+        IDrawSource draws,
+        bool diagnose,
+        Func<Stream>? openScratch = null,
+        int slabValues = SlabValues
+    )
     {
-        int total = draws.Chains * draws.DrawsPerChain;
-        RankDiagnostics? ranks = diagnose ? new RankDiagnostics(draws.Chains, draws.DrawsPerChain) : null;
-        var summaries = new Summary[draws.Width];
-        var slab = new Matrix(Math.Clamp(SlabValues / total, 1, draws.Width), total);
-        var sorter = new KeySorter(total);
-        for (int first = 0; first < draws.Width; first += slab.Rows)
+        var slabs = new ColumnSlabs(draws, slabValues);
+        if (slabs.AreSeveral && openScratch is not null)
         {
-            int columns = Math.Min(slab.Rows, draws.Width - first),
-                filled = 0;
-            foreach (Matrix block in draws.ReadAll())
+            try
             {
-                Products.CopyTransposed(block.SliceColumns(first, columns), slab.Slice(0, columns, filled, block.Rows));
-                filled += block.Rows;
+                using Stream scratch = openScratch();
+                return Of(slabs.BySpilling(scratch), draws, diagnose);
             }
-
-            for (int c = 0; c < columns; c++)
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
-                sorter.Sort(slab.Row(c));
-                double[] sorted = sorter.Sorted;
-                bool varies = sorted[^1] - sorted[0] > 1e-14 * Math.Abs(sorted[0]);
-                summaries[first + c] = Summary.OfSorted(sorted) with
-                {
-                    Diagnostics = varies ? ranks?.Of(sorted, sorter.Order) : null,
-                };
+                // Without room for it the same result only takes longer.
             }
         }
 
-        return summaries;
+        return Of(slabs.ByRereading(), draws, diagnose);
     }
 
     public static IEnumerable<Matrix> ReadAll(this IDrawSource draws) =>
         Enumerable.Range(0, draws.Chains).SelectMany(draws.Read);
+
+    private static Summary[] Of(IEnumerable<Matrix> slabs, IDrawSource draws, bool diagnose)
+    {
+        RankDiagnostics? ranks = diagnose ? new RankDiagnostics(draws.Chains, draws.DrawsPerChain) : null;
+        var sorter = new KeySorter(draws.Chains * draws.DrawsPerChain);
+        List<Summary> summaries = [];
+        foreach (Matrix slab in slabs)
+        {
+            for (int c = 0; c < slab.Rows; c++)
+            {
+                sorter.Sort(slab.Row(c));
+                double[] sorted = sorter.Sorted;
+                bool varies = sorted[^1] - sorted[0] > 1e-14 * Math.Abs(sorted[0]);
+                ChainDiagnostics? diagnostics = varies ? ranks?.Of(sorted, sorter.Order) : null;
+                summaries.Add(Summary.OfSorted(sorted) with { Diagnostics = diagnostics });
+            }
+        }
+
+        return [.. summaries];
+    }
 }

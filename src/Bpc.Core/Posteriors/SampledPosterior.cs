@@ -30,6 +30,9 @@ internal sealed class SampledPosterior : Posterior
 
     public override IDrawSource Draws { get; }
 
+    /// <summary>For draws that are slow to read: opens an empty stream in which their summary may keep them.</summary>
+    public Func<Stream>? OpenScratch { get; init; }
+
     internal override int SpreadWidth => _kept.Value.Deviations.Rows;
 
     private int Terms => Model.Basis.Count;
@@ -72,7 +75,7 @@ internal sealed class SampledPosterior : Posterior
     {
         DrawLayout layout = Model.Layout;
         var quantities = new DerivedQuantities(Model);
-        Summary[] all = DrawSummaries.Of(quantities.AppendedTo(Draws), diagnose: true),
+        Summary[] all = DrawSummaries.Of(quantities.AppendedTo(Draws), diagnose: true, OpenScratch),
             derived = all[layout.Width..];
         OutputSummary[] outputs =
         [
