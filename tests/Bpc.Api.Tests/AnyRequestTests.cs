@@ -38,24 +38,25 @@ public sealed class AnyRequestTests
     [Fact]
     public void AnySpec()
     {
-        int fitted = 0;
-        Seeded.Check(
+        Posterior source = SpecResolver.Resolve(Plane.Spec("runs", Plane.Exact), Tables).Model.Fit();
+        double fitted = Seeded.Share(
             Gen.Int.Select(seed =>
                 Edited(Plane.Spec("runs", $"{Plane.Exact}, 'sampler': {{'chains': 1, 'warmup': 3, 'draws': 8}}"), seed)
             ),
             1500,
             spec =>
-                fitted += Answers(() =>
+                Answers(() =>
                 {
                     RequestCheck.Check(spec);
-                    StoredModel stored = SpecResolver.Resolve(spec, Tables, new Dictionary<string, Posterior>());
+                    var sources = SpecResolver.SourceModels(spec).ToDictionary(name => name, _ => source);
+                    StoredModel stored = SpecResolver.Resolve(spec, Tables, sources);
                     return ResultMapping.From(
                         stored,
                         stored.Model.Fit(stored.Sampler with { Chains = 1, Warmup = 3, Draws = 8 }).Summary
                     );
                 })
         );
-        Assert.InRange(fitted, 100, int.MaxValue);
+        Assert.InRange(fitted, 1.0 / 15, 1);
     }
 
     [Fact]
@@ -71,22 +72,21 @@ public sealed class AnyRequestTests
             new GetOutputDistributionRequest { Samples = 1000 },
             new SuggestRunsRequest { Count = 1 }
         );
-        int answered = 0;
-        Seeded.Check(Gen.Select(valid, Gen.Int, Edited), 500, request => answered += Answers(() =>
+        double answered = Seeded.Share(Gen.Select(valid, Gen.Int, Edited), 500, request => Answers(() =>
             {
                 RequestCheck.Check(request);
                 return ModelQueries.Answer(posterior, true, Any.Pack(request));
             }));
-        Assert.InRange(answered, 50, int.MaxValue);
+        Assert.InRange(answered, 0.1, 1);
     }
 
-    private static int Answers(Func<IMessage> answer)
+    private static bool Answers(Func<IMessage> answer)
     {
         IMessage? response = null;
         Exception? error = Record.Exception(() => response = answer());
         Assert.True(error is null or InvalidModelException or ArithmeticException, error?.ToString());
         Assert.DoesNotMatch("NaN|Infinity", $"{response}{error?.Message}");
-        return error is null ? 1 : 0;
+        return error is null;
     }
 
     private static T Edited<T>(T valid, int seed)

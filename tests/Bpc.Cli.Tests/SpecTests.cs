@@ -90,16 +90,15 @@ public sealed class SpecTests
             "\0",
             "1e999"
         );
-        int read = 0;
-        Seeded.Check(Gen.Select(Gen.Int[0, Yaml.Length - 1], Gen.Int[0, 6], piece).Array[1, 3], 3000, edits =>
+        double read = Seeded.Share(Gen.Select(Gen.Int[0, Yaml.Length - 1], Gen.Int[0, 6], piece).Array[1, 3], 3000, edits =>
         {
             string text = edits.Aggregate(Yaml, (before, edit) =>
                 before[..Math.Min(edit.Item1, before.Length)]
                 + edit.Item3
                 + before[Math.Min(edit.Item1 + edit.Item2, before.Length)..]
             );
-            read += EndsCleanly(() => Spec(text)) ? 1 : 0;
+            return EndsCleanly(() => Spec(text));
         });
-        Assert.InRange(read, 30, 2970);
+        Assert.InRange(read, 0.01, 0.99);
     }
 }

@@ -203,12 +203,9 @@ public sealed class TableTests
             "1e999",
             "\uFEFF"
         );
-        int read = 0;
-        Seeded.Check(piece.Array[0, 40], 3000, pieces =>
-            read += EndsCleanly(() => Columns(string.Concat(pieces))) ? 1 : 0
-        );
+        double read = Seeded.Share(piece.Array[0, 40], 3000, text => EndsCleanly(() => Columns(string.Concat(text))));
         Seeded.Check(Gen.Byte.Array[0, 60], 500, bytes => EndsCleanly(() => Columns(bytes)));
-        Assert.InRange(read, 30, 2970);
+        Assert.InRange(read, 0.01, 0.99);
     }
 
     private static void AssertClean(NumericTable table)

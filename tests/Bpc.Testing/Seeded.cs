@@ -21,4 +21,12 @@ public static class Seeded
             }
         }
     }
+
+    /// <summary>The share of cases that pass a test, which shows that they are neither all bad nor all good.</summary>
+    public static double Share<T>(Gen<T> cases, int count, Func<T, bool> test)
+    {
+        List<bool> outcomes = [];
+        Check(cases, count, sample => outcomes.Add(test(sample)));
+        return outcomes.Average(passed => passed ? 1.0 : 0);
+    }
 }
