@@ -96,7 +96,8 @@ internal static class SummaryText
                     .Skip(inputRows)
                     .Take(1)
                     .Select(next =>
-                        $"  and {Figures.Count(ranked.Length - inputRows, "more input")}, none above {Figures.Share(next.Total)}"
+                        $"  and {Figures.Count(ranked.Length - inputRows, "more input")}, "
+                        + $"none above {Math.Ceiling(next.Total.Mean * 1000) / 1000:F3}"
                     ),
             ];
     }
