@@ -43,7 +43,7 @@ internal sealed class ChainGrain(
         try
         {
             StoredModel stored = await models.Get(turn.ModelId);
-            using var work = new ChainTurn(stored, turn.Chain, start, sweeps =>
+            using var work = new ChainTurn(stored, turn, start, sweeps =>
                 model.ReportProgress(turn.ModelId, turn.Chain, sweeps).Ignore()
             );
             TurnEnd end = await workers.Chains.Run(() => work.Run(options.Turn, workers));

@@ -8,7 +8,7 @@ using Bpc.Storage;
 namespace Bpc.Grains.Chains;
 
 /// <summary>The arithmetic of one turn. Where a turn ends has no effect on the draws.</summary>
-internal sealed class ChainTurn(StoredModel stored, int number, TurnStart start, Action<int> reportSweeps)
+internal sealed class ChainTurn(StoredModel stored, Turn turn, TurnStart start, Action<int> reportSweeps)
     : IDisposable
 {
     private const int TurnValues = 2 << 20;
@@ -17,13 +17,16 @@ internal sealed class ChainTurn(StoredModel stored, int number, TurnStart start,
     private const int BlockValues = 1 << 15;
     private static readonly TimeSpan ReportInterval = TimeSpan.FromMilliseconds(250);
 
+    // About how long a busy silo needs to lease and load a chain.
+    private static readonly TimeSpan Notice = TimeSpan.FromMilliseconds(30);
+
     private double[] _draws = [];
 
     /// <summary>The result's blocks can be read until the turn is disposed of.</summary>
     public TurnEnd Run(TimeSpan length, Workers workers)
     {
         double cpuAtStart = ThreadClock.Seconds();
-        var chain = new Chain(stored.Model, stored.Sampler, number);
+        var chain = new Chain(stored.Model, stored.Sampler, turn.Chain);
         try
         {
             if (start.Checkpoint is not null)
@@ -40,17 +43,7 @@ internal sealed class ChainTurn(StoredModel stored, int number, TurnStart start,
             first = chain.Draws;
         int last = Math.Min(start.Target, first + Math.Max(1, TurnValues / width));
         _draws = ArrayPool<double>.Shared.Rent(Math.Max(1, last - first) * width);
-        var clock = Stopwatch.StartNew();
-        for (TimeSpan report = ReportInterval; chain.Draws < last && clock.Elapsed < length && !workers.IsStopping;)
-        {
-            chain.Step(_draws.AsSpan((chain.Draws - first) * width, width));
-            if (clock.Elapsed > report)
-            {
-                report = clock.Elapsed + ReportInterval;
-                reportSweeps(chain.Sweeps);
-            }
-        }
-
+        Sweep(chain, last, length, workers);
         ChainPhase phase = chain.Draws >= start.Target ? ChainPhase.AtTarget : ChainPhase.Queued;
         double cpuSeconds = ThreadClock.Seconds() - cpuAtStart;
         Telemetry.ChainSeconds.Add(cpuSeconds);
@@ -66,6 +59,33 @@ internal sealed class ChainTurn(StoredModel stored, int number, TurnStart start,
     }
 
     public void Dispose() => ArrayPool<double>.Shared.Return(_draws);
+
+    private void Sweep(Chain chain, int lastDraw, TimeSpan length, Workers workers)
+    {
+        int width = stored.Model.Layout.Width,
+            firstDraw = chain.Draws,
+            firstSweep = chain.Sweeps,
+            lastSweep = stored.Sampler.Warmup + lastDraw;
+        var clock = Stopwatch.StartNew();
+        TimeSpan elapsed = default,
+            report = ReportInterval;
+        while (chain.Draws < lastDraw && elapsed < length && !workers.IsStopping)
+        {
+            chain.Step(_draws.AsSpan((chain.Draws - firstDraw) * width, width));
+            elapsed = clock.Elapsed;
+            if (elapsed > report)
+            {
+                report = elapsed + ReportInterval;
+                reportSweeps(chain.Sweeps);
+            }
+
+            TimeSpan pace = elapsed / (chain.Sweeps - firstSweep);
+            if (pace * (lastSweep - chain.Sweeps) < Notice || length - elapsed + pace < Notice)
+            {
+                workers.Release(turn);
+            }
+        }
+    }
 
     private IEnumerable<(int, byte[])> Blocks(int firstDraw, int count, int width)
     {

@@ -5,8 +5,8 @@ using Microsoft.Extensions.Logging;
 namespace Bpc.Grains.Scheduling;
 
 /// <summary>
-/// Keeps this silo's workers busy by asking the scheduler for a turn whenever one is free, which it is while its last
-/// turn is being stored.
+/// Keeps this silo's workers busy by asking the scheduler for a turn whenever one is about to be free. So a worker may
+/// have three turns at once: one being stored, one running and one waiting.
 /// </summary>
 internal sealed class Dispatcher(
     IGrainFactory grains,
@@ -48,7 +48,7 @@ internal sealed class Dispatcher(
     {
         _running.RemoveAll(turn => turn.Done.IsCompleted);
         Task[] computing = [.. _running.Select(turn => turn.Computed).Where(computed => !computed.IsCompleted)];
-        if (computing.Length >= options.Workers || _running.Count >= 2 * options.Workers)
+        if (computing.Length >= options.Workers || _running.Count >= 3 * options.Workers)
         {
             await Task.WhenAny([.. computing, .. _running.Select(turn => turn.Done)]).WaitAsync(stoppingToken);
             return;

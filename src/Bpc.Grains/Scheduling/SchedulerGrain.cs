@@ -95,7 +95,7 @@ internal sealed class SchedulerGrain(Store store, IClusterMembershipService memb
                     State = member.Status.ToString(),
                     Workers = workers,
                     MemoryBytes = _offers.GetValueOrDefault(member.SiloAddress)?.Memory ?? 0,
-                    // A turn keeps its lease while it is being stored, when its worker has already moved on.
+                    // A turn also has a lease just before it runs, and while it is being stored.
                     Busy = Math.Min(workers, leases[member.SiloAddress.ToParsableString()].Count()),
                     Scheduler = member.SiloAddress.Equals(GrainContext.Address.SiloAddress),
                 },

@@ -23,7 +23,7 @@ internal sealed class Workers(WorkerOptions options) : IDisposable
 
     public CancellationToken Stopping => _stop.Token;
 
-    /// <summary>Completes when the turn no longer needs its worker.</summary>
+    /// <summary>Completes when the turn is about to give up its worker.</summary>
     public Task Expect(Turn turn) => (_turns[turn] = new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
 
     public void Release(Turn turn)
