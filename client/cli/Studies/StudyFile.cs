@@ -11,10 +11,12 @@ using Microsoft.Extensions.FileSystemGlobbing;
 namespace Bpc.Cli.Studies;
 
 /// <summary>
-/// A study file with its globs expanded. Its datasets are read one at a time, so that thousands fit in memory.
+/// A study file with its globs expanded. Its datasets are read a few at a time, so that thousands fit in memory.
 /// </summary>
 internal sealed class StudyFile
 {
+    private const int SmallUploadsAtOnce = 8;
+
     private readonly StudySpec _study = new();
     private readonly SpecFile _file;
     private readonly TableOptions _options;
@@ -73,11 +75,24 @@ internal sealed class StudyFile
         }
 
         StudySpec study = _study.Clone();
-        foreach (StudyDataset dataset in study.Datasets)
+        Queue<(string Data, Task<string> Id)> sending = [];
+        async Task UntilSending(int most)
         {
-            ids[dataset.Data] = TryRead(dataset) is { } table ? await client().Upload(table, cancellation) : "";
+            while (sending.Count > most)
+            {
+                (string data, Task<string> id) = sending.Dequeue();
+                ids[data] = await id;
+            }
         }
 
+        foreach (StudyDataset dataset in study.Datasets)
+        {
+            NumericTable? table = TryRead(dataset);
+            sending.Enqueue((dataset.Data, table is null ? Task.FromResult("") : client().Upload(table, cancellation)));
+            await UntilSending(table?.Values.Length > NumericTable.MessageCells ? 0 : SmallUploadsAtOnce - 1);
+        }
+
+        await UntilSending(0);
         Terminal.Warn(
             _notes.Count <= 5
                 ? _notes
