@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Console;
 
@@ -24,6 +25,7 @@ internal static class Publishing
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
             .AddFilter("Orleans.Runtime.Silo", LogLevel.Error)
             .AddFilter("Orleans.Runtime.Watchdog", LogLevel.Error)
+            .AddFilter("Polly", LogLevel.Error)
             .AddConfiguration(configuration.GetSection("Logging"))
             .AddConsoleFormatter<LineLogFormatter, ConsoleFormatterOptions>()
             .AddConsole(console =>
@@ -64,8 +66,10 @@ internal static class Publishing
             });
     }
 
-    public static WebApplication Guard(WebApplication app, ServerOptions options)
+    public static WebApplication Finish(WebApplication app, ServerOptions options)
     {
+        LineLogFormatter log = app.Services.GetServices<ConsoleFormatter>().OfType<LineLogFormatter>().Single();
+        log.Stopping = app.Lifetime.ApplicationStopping;
         app.Use(
             new TokenGuard(options.Token, options.Api.IsLoopback && options.AdminAddress?.IsLoopback != false).Handle
         );

@@ -57,7 +57,7 @@ public sealed class Server : IAsyncDisposable, IFatalErrorHandler, IHostLifetime
             async host =>
             {
                 Publishing.Prepare(host.Builder, options, configuration, certificates);
-                return Publishing.Guard(await host.Build(options, ownership, certificates), options);
+                return Publishing.Finish(await host.Build(options, ownership, certificates), options);
             },
             cancellation
         );

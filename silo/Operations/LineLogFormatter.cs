@@ -9,12 +9,20 @@ internal sealed class LineLogFormatter() : ConsoleFormatter(FormatterName)
 {
     public const string FormatterName = "line";
 
+    /// <summary>From then on only our own events count: Orleans reports every call that the stop cuts short.</summary>
+    public CancellationToken Stopping { get; set; }
+
     public override void Write<TState>(
         in LogEntry<TState> logEntry,
         IExternalScopeProvider? scopeProvider,
         TextWriter textWriter
     )
     {
+        if (Stopping.IsCancellationRequested && !logEntry.Category.StartsWith("Bpc.", StringComparison.Ordinal))
+        {
+            return;
+        }
+
         string text =
             logEntry.Formatter(logEntry.State, null) + (logEntry.Exception is { } error ? $": {error.Message}" : "");
         IEnumerable<string> lines = text.Split('\n', StringSplitOptions.TrimEntries)

@@ -42,6 +42,19 @@ public sealed class StudyTests(SharedServer server) : IDisposable
     }
 
     [Fact]
+    public void AServerStopsWithoutComplaintInTheMiddleOfAStudy()
+    {
+        using var own = new Sandbox();
+        (Tool serving, string url) = own.Serve();
+        own.Environment["BPC_SERVER"] = url;
+        own.Write("runs.csv", Sample(24, 2, x => x[0] * x[1]));
+        own.Write("study.yaml", "datasets: [runs.csv]\nbase: {prior: ridge}\nsplits: {repeats: 500}");
+        own.Run("study", "run", "study.yaml", "--detach").Succeeded();
+        Tool.Signal(serving.Id, "TERM");
+        Assert.DoesNotMatch(" (Error|Warning) (Orleans|Polly)", serving.Finish().Succeeded().Error);
+    }
+
+    [Fact]
     public void ThePapersTurbineStudyRanksItsPriorsAsThePaperDoes()
     {
         Directory.CreateSymbolicLink(_sandbox.PathOf("data"), Needs.Shared("data"));

@@ -205,7 +205,10 @@ internal sealed class StudyGrain(
         {
             // Cells that were under way are found again from the store, when the scheduler next calls.
             _progress = null;
-            logger.Retrying("A study", error.Message);
+            if (!workers.IsStopping)
+            {
+                logger.Retrying("A study", error.Message);
+            }
         }
         finally
         {
